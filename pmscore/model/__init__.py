@@ -1,0 +1,1 @@
+"""What a mission is: immutable, and validated once, when it is made."""

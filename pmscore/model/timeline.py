@@ -1,0 +1,77 @@
+"""Mission time: which phase a time falls in, and how far into it."""
+
+from __future__ import annotations
+
+import reprlib
+from fractions import Fraction
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from pmscore.arrays import FloatArray, IntArray
+from pmscore.errors import ModelError
+from pmscore.model.values import as_keyword
+
+# Times this close to a phase change, relatively, are that change: a sum of a thousand rounded
+# durations stays inside, and a second in a century stays outside.
+ROUNDING = 1e-13
+
+
+class Instants(NamedTuple):
+    """Points of a mission: a phase, begun `elapsed` ago. Phase -1 is before the mission starts."""
+
+    phase: IntArray
+    elapsed: FloatArray
+
+
+class Timeline:
+    """The start and end of each phase."""
+
+    def __init__(self, durations: list[float]) -> None:
+        self.durations = np.array(durations)
+        if all(duration.is_integer() for duration in durations):
+            self.changes = np.array([0.0, *accumulate(durations)])
+        else:  # Added as the decimals that were written, so that 0.1 and 0.2 end at 0.3.
+            totals = accumulate(Fraction(repr(duration)) for duration in durations)
+            self.changes = np.array([0.0, *map(float, totals)])
+
+    def end_of(self, phase: int) -> Instants:
+        return Instants(np.array([phase]), self.durations[[phase]])
+
+    def locate(self, t: ArrayLike | None, side: str, last: int | None = None) -> Instants:
+        """The instants for some times, flattened. No time means the end of phase `last`."""
+        side = as_keyword(side, "side", ("left", "right"))
+        last = len(self.durations) - 1 if last is None else last
+        if t is None:
+            return self.end_of(last)
+        changes = self.changes[: last + 2]
+        times = _snap(_as_times(t), changes)
+        outside = ~((times >= 0) & (times <= changes[-1]))
+        if outside.any():
+            what = "mission" if last == len(self.durations) - 1 else "phases up to this one"
+            raise ModelError(
+                f"time {times[outside][0]:.15g} is outside the {what}; "
+                f"give a time from 0 to {changes[-1]:.15g}"
+            )
+        phase = np.searchsorted(changes[:-1], times, "left" if side == "left" else "right") - 1
+        at_end = times == changes[phase + 1]
+        elapsed = np.where(at_end, self.durations[phase], times - changes[phase])
+        return Instants(phase, np.where(phase < 0, 0.0, elapsed))
+
+
+def _as_times(t: ArrayLike) -> FloatArray:
+    try:
+        times = np.asarray(t)
+        if times.dtype.kind in "iufO":
+            return times.astype(float).ravel()
+    except (TypeError, ValueError):
+        pass
+    raise ModelError(f"a time must be a number or an array of numbers, not {reprlib.repr(t)}")
+
+
+def _snap(times: FloatArray, changes: FloatArray) -> FloatArray:
+    above = np.clip(np.searchsorted(changes, times), 1, len(changes) - 1)
+    nearest = changes[above - (times - changes[above - 1] < changes[above] - times)]
+    return np.where(np.abs(times - nearest) <= ROUNDING * nearest, nearest, times)

@@ -1,0 +1,104 @@
+"""Checks on the plain values that a mission is made of: names, numbers, keywords and tables."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import reprlib
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from pmscore.errors import ModelError, unknown
+
+
+def as_name(value: object, what: str = "name") -> str:
+    """A name as text. Whole numbers are names too, so 1, 1.0 and "1" are the same."""
+    if isinstance(value, str):
+        if name := value.strip():
+            return name
+        raise ModelError(f"a {what} is empty")
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0:
+        return str(math.floor(value))
+    raise ModelError(f"a {what} must be text or a whole number, not {reprlib.repr(value)}")
+
+
+def as_list(value: object, what: str, example: str) -> list[Any]:
+    if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+        raise ModelError(f"{what} must be a list, such as {example}, not {reprlib.repr(value)}")
+    # A set has no order of its own, and the order of components names the groups.
+    return sorted(value, key=str) if isinstance(value, set | frozenset) else list(value)
+
+
+def as_components(value: object) -> tuple[str, ...]:
+    """A list of distinct component names that is not empty."""
+    items = as_list(value, "components", '["a", "b"]')
+    names = tuple(as_name(item, "component name") for item in items)
+    if not names:
+        raise ModelError("components is empty; list at least one")
+    require_distinct(names, "component")
+    return names
+
+
+def require_distinct(names: Collection[str], kind: str) -> None:
+    if len(set(names)) < len(names):
+        name, _ = Counter(names).most_common(1)[0]
+        raise ModelError(f'{kind} "{name}" is given more than once; rename or remove one')
+
+
+def as_number(
+    value: object, what: str, *, least: float = 0, most: float = math.inf, above: bool = False
+) -> float:
+    """A finite number from `least` (or above it) to `most`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        fix = "; write it without quotes" if isinstance(value, str) and value[:1].isdigit() else ""
+        raise ModelError(f"{what} must be a number, not {reprlib.repr(value)}{fix}")
+    try:
+        number = float(value)
+    except OverflowError:
+        number = math.inf
+    if not math.isfinite(number):
+        raise ModelError(f"{what} must be a finite number, not {number}")
+    if number < least or number > most or (above and number == least):
+        wanted = f"above {least:g}" if above else f"{least:g} or more"
+        if most < math.inf:
+            wanted = f"{wanted} and at most {most:g}" if above else f"from {least:g} to {most:g}"
+        raise ModelError(f"{what} must be {wanted}, not {value}")
+    return number
+
+
+def as_keyword(value: object, what: str, choices: Collection[str]) -> str:
+    """One of a few lower-case words, written in any letter case."""
+    word = value.strip().lower() if isinstance(value, str) else value
+    if isinstance(word, str) and word in choices:
+        return word
+    raise ModelError(unknown(what, value, choices))
+
+
+def as_table(value: object, what: str, example: str) -> dict[str, Any]:
+    """A mapping whose keys are names that the user chose."""
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a table, such as {example}, not {reprlib.repr(value)}")
+    names = [as_name(key, f"name in {what}") for key in value]
+    require_distinct(names, f"in {what}, the name")
+    return dict(zip(names, value.values(), strict=True))
+
+
+def as_record(
+    value: object, what: str, keys: Collection[str], required: Iterable[str] = ()
+) -> dict[str, Any]:
+    """A mapping with fixed keys, written in any letter case. A key set to None is absent."""
+    if not isinstance(value, Mapping):
+        raise ModelError(f"{what} must be a table of keys and values, not {reprlib.repr(value)}")
+    words = [as_keyword(key, "key", keys) for key in value]
+    require_distinct(words, "the key")
+    record = {w: item for w, item in zip(words, value.values(), strict=True) if item is not None}
+    for key in required:
+        if key not in record:
+            raise ModelError(f'the key "{key}" is missing; add it')
+    return record
+
+
+def plain(number: float) -> float:
+    """A number as people write it in a file: 10, not 10.0."""
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
