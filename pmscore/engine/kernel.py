@@ -1,0 +1,77 @@
+"""Inner loops, written once as plain Python and compiled by Numba when that pays.
+
+Compiling takes seconds, and even loading Numba takes longer than solving a small mission, so a
+kernel is interpreted until there is real work for it. Kernels keep their integers within 63 bits,
+so that both ways give the same result.
+"""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections.abc import Callable
+from typing import Any, Generic, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+SMALL_WORK = 100_000  # inner steps: about a tenth of a second when interpreted
+PATIENCE = 1.0  # seconds of interpreting, in all, before compiling is the better bet
+
+
+class _Tier:
+    compiled = False
+    interpreted_seconds = 0.0
+    lock = threading.Lock()
+    helpers: list[Callable[..., Any]] = []  # noqa: RUF012 - one per process
+
+
+def use_compiled() -> None:
+    """From now on, run kernels as machine code."""
+    _Tier.compiled = True
+
+
+def expect(work: float) -> None:
+    """Announce roughly how many inner steps are about to run."""
+    if work > SMALL_WORK:
+        use_compiled()
+
+
+def inlined(function: Callable[P, T]) -> Callable[P, T]:
+    """Mark a function that kernels call. It must share their file, which keys Numba's cache."""
+    _Tier.helpers.append(function)
+    return function
+
+
+class kernel(Generic[P, T]):  # noqa: N801 - a decorator
+    """A function on plain arrays that is interpreted at first, and later compiled."""
+
+    def __init__(self, function: Callable[P, T]) -> None:
+        self._function = function
+        self._compiled: Callable[P, T] | None = None
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
+        if _Tier.compiled:
+            return (self._compiled or self._compile())(*args, **kwargs)
+        start = time.perf_counter()
+        result = self._function(*args, **kwargs)
+        _Tier.interpreted_seconds += time.perf_counter() - start
+        if _Tier.interpreted_seconds > PATIENCE:
+            use_compiled()
+        return result
+
+    def _compile(self) -> Callable[P, T]:
+        import numba
+        from numba.extending import register_jitable
+
+        with _Tier.lock:
+            while _Tier.helpers:
+                register_jitable(error_model="numpy", forceinline=True)(_Tier.helpers.pop())
+            options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+            compiled: Callable[P, T]
+            try:
+                compiled = numba.njit(cache=True, **options)(self._function)
+            except RuntimeError:  # no folder to keep the cache in
+                compiled = numba.njit(**options)(self._function)
+            self._compiled = compiled
+        return compiled

@@ -1,0 +1,126 @@
+"""Picks a route for each independent subsystem, and solves the mission with them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from functools import reduce
+
+import numpy as np
+
+from pmscore.arrays import FloatArray
+from pmscore.engine.across_components import AcrossComponents
+from pmscore.engine.across_phases import AcrossPhases
+from pmscore.engine.budget import Budget, OverBudget, TooCostly
+from pmscore.engine.chances import Chances, Effect, both
+from pmscore.engine.circuit import Clause, Subsystem
+from pmscore.engine.effects import all_but_each, careful_effects
+from pmscore.engine.kernel import use_compiled
+from pmscore.engine.route import Route, blaming
+from pmscore.engine.splitting import shared_candidates, split
+from pmscore.engine.subsystems import PART_OVERHEAD, Subsystems
+
+SMALL_MISSION = 14  # units; up to here the interpreter is done before Numba could load
+QUICK = 2e6  # inner steps of route 3: about a millisecond, so nothing else is worth trying
+EDGE_WORK = 60  # making an edge of route 2 costs about this many of those steps
+_TRIAL_SHARE = 0.25
+
+
+def size_up(mission: Subsystem) -> None:
+    """Turn to compiled kernels unless the mission is small."""
+    if len(mission.units) > SMALL_MISSION:
+        use_compiled()
+
+
+class Planner:
+    """Plans subsystems of one circuit, and remembers them."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._routes: dict[tuple[Clause, ...], Route] = {}
+
+    def plan(self, mission: Subsystem) -> Solver:
+        size_up(mission)
+        routes = []
+        for part in split(mission):
+            if part.clauses not in self._routes:
+                with blaming(part):
+                    self._routes[part.clauses] = self.choose(part)
+            routes.append(self._routes[part.clauses])
+        return Solver(routes)
+
+    def choose(self, part: Subsystem) -> Route:
+        """Routes 3 and 4 know their cost. Route 2's is a guess, so it gets a short trial."""
+        best: Route | None = self._across_phases(part)
+        if best and best.work < QUICK:
+            return best
+        for shared in shared_candidates(part):
+            route = self._subsystems(part, shared, best.work if best else math.inf)
+            if route and (not best or route.work < best.work):
+                best = route
+            if best and best.parts and best.work < QUICK * len(best.parts):
+                return best
+        return self._across_components(part, best)
+
+    def _across_phases(self, part: Subsystem, apart: frozenset[int] = frozenset()) -> Route | None:
+        route = AcrossPhases(part, self.budget, apart)
+        return route if self.budget.allows(route.memory) else None
+
+    def _across_components(self, part: Subsystem, rival: Route | None) -> Route:
+        if rival is None:
+            return AcrossComponents(part, self.budget)
+        try:
+            return AcrossComponents(part, self.budget, rival.work * _TRIAL_SHARE / EDGE_WORK)
+        except (TooCostly, OverBudget):
+            return rival
+
+    def _subsystems(self, whole: Subsystem, shared: frozenset[int], most: float) -> Route | None:
+        parts = split(whole, shared)
+        if sum(not shared.issuperset(part.units) for part in parts) < 2:
+            return None
+        if PART_OVERHEAD * len(parts) > most:
+            return None
+        routes: list[Route] = []
+        for part in parts:
+            route = self._across_phases(part, shared)
+            if not route and 2 * len(part.units) > len(whole.units):
+                return None
+            try:
+                quick = route is not None and route.work < QUICK
+                routes.append(route if route and quick else self._across_components(part, route))
+            except OverBudget:
+                return None
+        route = Subsystems(whole, self.budget, shared, routes)
+        return route if self.budget.allows(route.memory) else None
+
+
+class Solver:
+    """A mission as independent subsystems, each with its route."""
+
+    def __init__(self, routes: Iterable[Route]) -> None:
+        self.routes = [route for route in routes if route.part.clauses]
+
+    def outcomes(self, chances: Chances) -> FloatArray:
+        """(3, stops, cases): failed before the stop's phase, lost in it by the stop, or working."""
+        parts = (route.outcomes(chances) for route in self.routes)
+        return reduce(both, parts, _certain_success(chances))
+
+    def effects(self, chances: Chances) -> dict[int, Effect]:
+        """For one case at one stop, the effect of each unit that some clause has used by then."""
+        chances = chances.ending_at_stop()
+        alone = len(self.routes) == 1
+        success = _certain_success(chances)
+        outcomes = [success if alone else route.outcomes(chances) for route in self.routes]
+        effects = {}
+        for route, others in zip(self.routes, all_but_each(outcomes, success), strict=False):
+            elsewhere = others[:2].sum()
+            with blaming(route.part):
+                for unit, effect in careful_effects(route, chances, others[2, 0]).items():
+                    effects[unit] = effect._replace(spared=effect.spared + elsewhere)
+        return effects
+
+
+def _certain_success(chances: Chances) -> FloatArray:
+    outcomes = np.zeros((3, len(chances.stops), chances.cases))
+    outcomes[2] = 1
+    return outcomes
