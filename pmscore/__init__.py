@@ -1,0 +1,61 @@
+"""Exact reliability of phased missions, by survival signatures."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from pmscore.errors import LimitError, ModelError, PmscoreError, PmscoreWarning
+
+if TYPE_CHECKING:
+    from pmscore.analysis.signature import Signature
+    from pmscore.mission import Mission, from_dict, load, set_memory_budget
+    from pmscore.model.components import CommonCause, ComponentType
+    from pmscore.model.laws import exponential, fixed, gamma, lognormal, weibull
+    from pmscore.model.phase import Phase
+
+__version__ = "0.1.0"
+__all__ = [
+    "CommonCause",
+    "ComponentType",
+    "LimitError",
+    "Mission",
+    "ModelError",
+    "Phase",
+    "PmscoreError",
+    "PmscoreWarning",
+    "Signature",
+    "exponential",
+    "fixed",
+    "from_dict",
+    "gamma",
+    "load",
+    "lognormal",
+    "set_memory_budget",
+    "weibull",
+]
+
+# Imported on first use, so that `pmscore --help` waits for neither NumPy nor pandas.
+_HOMES = {
+    "analysis.signature": ("Signature",),
+    "mission": ("Mission", "from_dict", "load", "set_memory_budget"),
+    "model.components": ("CommonCause", "ComponentType"),
+    "model.laws": ("exponential", "fixed", "gamma", "lognormal", "weibull"),
+    "model.phase": ("Phase",),
+}
+
+
+def _find(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(importlib.import_module(f"pmscore.{module}"), name)
+            return globals()[name]
+    raise AttributeError(f"module 'pmscore' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
+    __getattr__ = _find
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,71 @@
+"""A mission's structure, compiled on demand and kept. It knows no lifetimes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from pmscore.analysis.lowering import Lowering
+from pmscore.engine.budget import Budget, OverBudget
+from pmscore.engine.circuit import Clause, Subsystem
+from pmscore.engine.planner import Planner, Solver
+from pmscore.errors import LimitError, listed
+from pmscore.model.model import Model
+
+_USE_SIMULATE = (
+    "estimate it with simulate, or raise the budget (--memory, or pmscore.set_memory_budget)"
+)
+
+
+class Compiled:
+    """Missions that differ only in their laws or durations share one of these."""
+
+    def __init__(self, model: Model) -> None:
+        lowering = Lowering(model)
+        self.circuit, self.names, self.roots = lowering.circuit, lowering.names, lowering.roots
+        self.unit = lowering.unit
+        self.phase_names = [phase.name for phase in model.phases]
+        self.budget = Budget()
+        self.planner = Planner(self.budget)
+        self._solvers: dict[int, Solver] = {}
+
+    def until(self, last: int) -> Subsystem:
+        """The mission up to the end of a phase."""
+        conjuncts = {root: self.circuit.conjuncts(root) for root in set(self.roots[: last + 1])}
+        clauses = [
+            Clause(phase, node)
+            for phase, root in enumerate(self.roots[: last + 1])
+            for node in conjuncts[root]
+        ]
+        return Subsystem(self.circuit, tuple(clauses))
+
+    def solver(self, last: int) -> Solver:
+        """A solver that covers a phase. It leaves out later phases, which may not fit."""
+        for covered, solver in list(self._solvers.items()):
+            if covered >= last:
+                return solver
+        with self.within_budget():
+            solver = self.planner.plan(self.until(last))
+        self._solvers = {last: solver}
+        return solver
+
+    @contextmanager
+    def within_budget(
+        self, what: str = "the exact solution", remedy: str = _USE_SIMULATE
+    ) -> Iterator[None]:
+        """Put the engine's refusal into the mission's own names."""
+        try:
+            yield
+        except OverBudget as error:
+            places = []
+            if error.phases:
+                places.append(f"phase {listed([self.phase_names[p] for p in error.phases], 4)}")
+            if error.units:
+                names = listed([self.names[unit] for unit in error.units], 4)
+                places.append(f"the subsystem of {names}")
+            place = f"{', in '.join(places)}: " if places else ""
+            raise LimitError(f"{place}{what} {error}; {remedy}") from None
+        except MemoryError:
+            raise LimitError(
+                f"{what} needs more memory than this machine has free; {remedy}"
+            ) from None

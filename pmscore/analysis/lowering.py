@@ -1,0 +1,100 @@
+"""From the model's named structures to the engine's circuit."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from pmscore.engine.circuit import SOURCE, TARGET, TRUE, Circuit, Gate
+from pmscore.engine.network_reduction import add_network
+from pmscore.model.formula import Formula
+from pmscore.model.model import Model
+from pmscore.model.network import Network
+
+
+class Lowering:
+    """Units are numbered by meta-type, and `roots` holds the node for "works" of each phase."""
+
+    def __init__(self, model: Model) -> None:
+        metas = model.meta_types
+        self.names = [name for meta in metas for name in meta.components]
+        self.unit = {name: unit for unit, name in enumerate(self.names)}
+        kinds = [kind for kind, meta in enumerate(metas) for _ in meta.components]
+        self.modes = [tuple(metas[kind].type.modes) for kind in kinds]
+        self.circuit = circuit = Circuit([len(modes) or 1 for modes in self.modes], kinds)
+        self._working = {name: circuit.intact(unit) for name, unit in self.unit.items()}
+        causes: dict[str, list[int]] = {}
+        for meta in metas:
+            for name in self.unit.keys() & meta.strikes:
+                causes.setdefault(name, []).append(self._working[meta.components[0]])
+        for name, nodes in causes.items():
+            self._working[name] = circuit.all_of([self._working[name], *nodes])
+        self._struck = bool(causes)
+        self.roots = [
+            self._formula(structure) if isinstance(structure, Formula) else self._network(structure)
+            for structure in (phase.structure for phase in model.phases)
+        ]
+
+    def _formula(self, formula: Formula) -> int:
+        circuit = self.circuit
+        node = {
+            ~i: self._working[name] if mode is None else self._not_in_mode(name, mode)
+            for i, (name, mode) in enumerate(formula.events)
+        }
+        uses = Counter([item for gate in formula.gates for item in gate.inputs if item >= 0])
+        # An "and" or "or" that is used once waits here, as it may melt into its parent.
+        waiting: dict[int, tuple[bool, list[int]]] = {}
+        for index, (k, inputs) in enumerate(formula.gates):
+            n = len(inputs)
+            k = n - k + 1 if formula.fails else k
+            nodes: list[int] = []
+            for item in inputs:
+                if item in node:
+                    nodes.append(node[item])
+                    continue
+                is_and, inner = waiting.pop(item)
+                if k == (n if is_and else 1):
+                    if len(inner) > len(nodes):
+                        nodes, inner = inner, nodes
+                    nodes += inner
+                else:
+                    nodes.append(circuit.all_of(inner) if is_and else self._vote(1, inner))
+            if k in (1, n) and uses[index] == 1:
+                waiting[index] = k == n, nodes
+            else:
+                node[index] = circuit.all_of(nodes) if k == n else self._vote(k, nodes)
+        return node[formula.top]
+
+    def _not_in_mode(self, name: str, mode: str) -> int:
+        unit = self.unit[name]
+        return self.circuit.first[unit] + self.modes[unit].index(mode)
+
+    def _vote(self, k: int, inputs: list[int]) -> int:
+        common, rest = self._hoisted(inputs)
+        vote = self.circuit.at_least(k, rest)
+        return self.circuit.all_of([*common, vote]) if common else vote
+
+    def _hoisted(self, inputs: Sequence[int]) -> tuple[set[int], Sequence[int]]:
+        """What every input needs, such as a common cause, and the inputs without it."""
+        common: set[int] = set()
+        factors: list[tuple[int, ...]] = []
+        for node in inputs:
+            gate = self.circuit.gates.get(node)
+            if not isinstance(gate, Gate) or gate.k < len(gate.inputs):
+                return set(), inputs
+            common = common.intersection(gate.inputs) if factors else set(gate.inputs)
+            if not common:
+                return common, inputs
+            factors.append(gate.inputs)
+        return common, [self.circuit.all_of(set(nodes) - common) for nodes in factors]
+
+    def _network(self, network: Network) -> int:
+        if ("s", "t") in network.links:
+            return TRUE
+        vertex = {name: i for i, name in enumerate(network.components)} | {"s": SOURCE, "t": TARGET}
+        inputs: Sequence[int] = [self._working[name] for name in network.components]
+        common: set[int] = set()
+        if self._struck and len(inputs) > 1:
+            common, inputs = self._hoisted(inputs)
+        links = [(vertex[tail], vertex[head]) for tail, head in network.links]
+        return self.circuit.all_of([*common, add_network(self.circuit, inputs, links)])

@@ -1,0 +1,1 @@
+"""Files: a module for each format, to and from the model."""

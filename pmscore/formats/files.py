@@ -1,0 +1,80 @@
+"""Reading a file within a size limit, and writing one so that it is whole or untouched."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pmscore.errors import LimitError, ModelError, unknown
+
+MAX_FILE_BYTES = 64 * 2**20
+
+
+def read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            data = b"" if size > MAX_FILE_BYTES else file.read(size + 1)
+            if len(data) > size:  # a pipe, which has no size
+                data += file.read(MAX_FILE_BYTES)
+    except FileNotFoundError:
+        near = unknown("file", path.name, _siblings(path))
+        hint = (
+            near[near.index("(did you mean") :] if "(did you mean" in near else "(check the path)"
+        )
+        raise ModelError(f"there is no such file {hint}") from None
+    except (OSError, ValueError) as error:
+        raise ModelError(f"the file cannot be read: {_reason(error)}") from None
+    if max(size, len(data)) > MAX_FILE_BYTES:
+        raise LimitError(
+            f"the file is over the limit of {MAX_FILE_BYTES >> 20} MiB; check that it is the "
+            "right one"
+        )
+    return data
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A draft to write, with the same suffix. It takes the file's place only once it is whole."""
+    try:
+        if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+            yield path
+            return
+        target = path.resolve()
+        if target.exists() and not os.access(target, os.W_OK):
+            raise ModelError("the file is read-only; choose another name")
+        draft = target.with_name(f".pmscore-{uuid.uuid4().hex}{path.suffix}")
+        try:
+            draft.touch(exist_ok=False)
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except FileNotFoundError:
+        raise ModelError(f'there is no folder "{path.parent}"; create it first') from None
+    except OSError as error:
+        raise ModelError(f"the file cannot be written: {_reason(error)}") from None
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode())
+
+
+def _siblings(path: Path) -> list[str]:
+    try:
+        return os.listdir(path.parent)[:1000]
+    except OSError:
+        return []
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

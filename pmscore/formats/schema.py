@@ -1,0 +1,97 @@
+"""From the tables of a mission file, or Python objects in their place, to the model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pmscore.errors import ModelError, located
+from pmscore.formats import registry
+from pmscore.formats.imported import Imported, merged
+from pmscore.model.components import TYPE_KEYS, CommonCause, ComponentType
+from pmscore.model.model import FORMAT_VERSION, Model
+from pmscore.model.phase import STRUCTURE_KEYS, Phase
+from pmscore.model.values import as_list, as_name, as_record, as_table
+
+_KEYS = ("format", "name", "time_unit", "types", "phases", "common_causes")
+_PHASE_KEYS = ("name", "duration", *STRUCTURE_KEYS, "gates", "file", *registry.FILE_OPTIONS)
+
+
+def model_from_dict(content: object, folder: Path) -> Model:
+    """Paths in the content are relative to `folder`."""
+    _check_version(content)
+    given = as_record(content, "a mission", _KEYS)
+    imports: list[Imported] = []
+    listing = as_list(given.get("phases", ()), "phases", "one [[phases]] table for each")
+    phases = [_phase(item, number, folder, imports) for number, item in enumerate(listing, 1)]
+    listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
+    causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
+    types, causes = merged(_types(given.get("types", ())), causes, imports)
+    labels = {
+        key: as_name(given[key], key) for key in ("name", "time_unit") if given.get(key, "") != ""
+    }
+    return Model(tuple(types), tuple(phases), tuple(causes), **labels)
+
+
+def _check_version(content: object) -> None:
+    """This comes first, as a later format may have keys that look like mistakes here."""
+    for key, version in content.items() if isinstance(content, Mapping) else ():
+        known = version is None or (version == FORMAT_VERSION and version is not True)
+        if str(key).strip().lower() == "format" and not known:
+            raise ModelError(
+                f"format is {version!r}, and this pmscore reads format {FORMAT_VERSION}; "
+                "upgrade pmscore, or correct the number"
+            )
+
+
+def _types(value: object) -> list[ComponentType]:
+    if isinstance(value, ComponentType):
+        return [value]
+    if not isinstance(value, Mapping):
+        types = as_list(value, "types", "[ComponentType(...)], or a table by name")
+        if not all(isinstance(kind, ComponentType) for kind in types):
+            raise ModelError("types must be a table by name; write [types.NAME] for each type")
+        return types
+    types = []
+    for name, item in as_table(value, "types", "[types.pump]").items():
+        with located(f'type "{name}"'):
+            keys = item.given() if isinstance(item, ComponentType) else item
+            types.append(
+                ComponentType(name, **as_record(keys, "a type", TYPE_KEYS, ["components"]))
+            )
+    return types
+
+
+def _place(kind: str, item: object, number: int) -> str:
+    """An entry of a list, by its name if it has a usable one."""
+    for key, name in item.items() if isinstance(item, Mapping) else ():
+        if str(key).strip().lower() == "name" and isinstance(name, str | int) and str(name).strip():
+            return f'{kind} "{str(name).strip()}"'
+    return f"{kind} number {number}"
+
+
+def _phase(item: object, number: int, folder: Path, imports: list[Imported]) -> Phase:
+    if isinstance(item, Phase):
+        return item
+    with located(_place("phase", item, number)):
+        given = as_record(item, "a phase", _PHASE_KEYS, ["name", "duration"])
+        options: dict[str, Any] = {k: given.pop(k) for k in registry.FILE_OPTIONS if k in given}
+        if "file" in given:
+            if others := [key for key in STRUCTURE_KEYS if key in given]:
+                raise ModelError(f"it has both file and {others[0]}; keep one")
+            name = given.pop("file")
+            path = folder / (name if isinstance(name, Path) else as_name(name, "file name"))
+            imports.append(registry.read_structure(path, options))
+            given["structure"] = imports[-1].structure
+        elif options:
+            raise ModelError(f"{next(iter(options))} goes with file; add the file, or remove it")
+        return Phase(**given)
+
+
+def _cause(item: object, number: int) -> CommonCause:
+    if isinstance(item, CommonCause):
+        return item
+    with located(_place("common cause", item, number)):
+        keys = ("name", "components", "lifetime")
+        return CommonCause(**as_record(item, "a common cause", keys, keys[:2]))

@@ -1,0 +1,209 @@
+"""The Mission: it holds a model and its compiled structure, and delegates."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, overload
+
+import pandas as pd
+
+from pmscore.analysis import reliability
+from pmscore.analysis.assumptions import idle_assumptions
+from pmscore.analysis.compiled import Compiled
+from pmscore.analysis.groups import groups_frame, groups_of
+from pmscore.analysis.plan import Plan
+from pmscore.analysis.signature import Signature
+from pmscore.arrays import FloatArray, Times
+from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
+from pmscore.formats import registry
+from pmscore.formats.schema import model_from_dict
+from pmscore.model.components import CommonCause, ComponentType
+from pmscore.model.model import Model
+from pmscore.model.phase import Phase
+from pmscore.model.values import as_number
+
+
+class Mission:
+    """A phased mission. It never changes; its structure is compiled on first use, and kept.
+
+    >>> from pmscore import exponential
+    >>> pumps = ComponentType("pump", ["a", "b"], exponential(rate=0.001))
+    >>> mission = Mission([pumps], [Phase("fill", 10, "a & b"), Phase("hold", 100, "a | b")])
+    >>> round(mission.reliability(), 5)
+    0.97132
+    """
+
+    def __init__(
+        self,
+        types: Iterable[ComponentType] | Mapping[str, Any],
+        phases: Iterable[Phase | Mapping[str, Any]],
+        *,
+        common_causes: Iterable[CommonCause | Mapping[str, Any]] = (),
+        name: str | None = None,
+        time_unit: str | None = None,
+    ) -> None:
+        parts = {"types": types, "phases": phases, "common_causes": common_causes}
+        self._model = model_from_dict(parts | {"name": name, "time_unit": time_unit}, Path())
+        self._structure: Compiled | None = None
+        self._model.warn_of_unused()
+
+    @classmethod
+    def _of(cls, model: Model, structure: Compiled | None = None) -> Mission:
+        mission = cls.__new__(cls)
+        mission._model, mission._structure = model, structure
+        return mission
+
+    @property
+    def _compiled(self) -> Compiled:
+        if self._structure is None:
+            self._structure = Compiled(self._model)
+        return self._structure
+
+    @property
+    def name(self) -> str | None:
+        return self._model.name
+
+    @property
+    def time_unit(self) -> str | None:
+        return self._model.time_unit
+
+    @property
+    def types(self) -> tuple[ComponentType, ...]:
+        return self._model.types
+
+    @property
+    def phases(self) -> tuple[Phase, ...]:
+        return self._model.phases
+
+    @property
+    def common_causes(self) -> tuple[CommonCause, ...]:
+        return self._model.common_causes
+
+    @property
+    def duration(self) -> float:
+        return float(self._model.timeline.changes[-1])
+
+    @overload
+    def reliability(self, t: float | None = None, side: str = "left") -> float: ...
+    @overload
+    def reliability(self, t: Times, side: str = "left") -> FloatArray: ...
+    def reliability(self, t: float | Times | None = None, side: str = "left") -> float | FloatArray:
+        """R(t), or with no t the whole mission's. At a phase change, "right" is after the jump."""
+        return reliability.shaped_like(t, reliability.reliability_of(self._outcomes(t, side)))
+
+    @overload
+    def unreliability(self, t: float | None = None, side: str = "left") -> float: ...
+    @overload
+    def unreliability(self, t: Times, side: str = "left") -> FloatArray: ...
+    def unreliability(
+        self, t: float | Times | None = None, side: str = "left"
+    ) -> float | FloatArray:
+        """1 - R(t), summed directly, so that 1e-80 keeps its digits."""
+        return reliability.shaped_like(t, reliability.unreliability_of(self._outcomes(t, side)))
+
+    def _outcomes(self, t: float | Times | None, side: str) -> FloatArray:
+        at = self._model.timeline.locate(t, side)
+        return reliability.outcomes_at(self._model, self._compiled, at)
+
+    def summary(self) -> pd.DataFrame:
+        """A row per phase: R just after it starts and at its end, and what is lost at and in it."""
+        return reliability.summary(self._model, self._compiled)
+
+    def curve(self, points: int = 200) -> pd.DataFrame:
+        """R(t) at about so many times, for plotting, with both sides of each jump."""
+        return reliability.curve(self._model, self._compiled, points)
+
+    def meta_types(self) -> pd.DataFrame:
+        """The components of one type that are used in the same phases, a row for each group."""
+        return groups_frame(self._model, groups_of(self._model, "meta"))
+
+    def idle_assumptions(self) -> dict[str, str]:
+        """For each type that is ever idle, what it is taken to do then."""
+        return idle_assumptions(self._model)
+
+    def signature(
+        self,
+        phase: str | None = None,
+        groups: str | Mapping[str, Iterable[str | int]] = "meta",
+    ) -> Signature:
+        """The survival signature after a phase, by "meta" types, "pooled" or named groups."""
+        return Signature(self._model, self._compiled, phase, groups)
+
+    def plan(self) -> Plan:
+        """The route chosen for each subsystem, and its cost."""
+        return Plan(self._compiled)
+
+    def with_lifetimes(self, laws: Mapping[str, object]) -> Mission:
+        """A mission with other laws for some types or causes. It shares the compiled structure."""
+        return Mission._of(self._model.with_lifetimes(laws), self._compiled)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of the mission's file."""
+        return self._model.to_dict()
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the mission, in the format that the extension names."""
+        registry.write_model(self._model, Path(path))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Mission) and self._model == other._model
+
+    def __hash__(self) -> int:
+        return hash(tuple(phase.name for phase in self.phases))
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_model": self._model, "_structure": None}
+
+    def __repr__(self) -> str:
+        name = f" {self.name!r}" if self.name else ""
+        sizes = {"component": len(self._model.type_of), "type": len(self.types)}
+        sizes["phase"] = len(self.phases)
+        counts = [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in sizes.items()]
+        return f"<Mission{name}: {', '.join(counts)}>"
+
+    def _repr_html_(self) -> str:
+        phases = [(p.name, p.duration, ", ".join(p.components)) for p in self.phases]
+        types = [
+            (
+                kind.name,
+                ", ".join(kind.components),
+                kind.lifetime or kind.per_phase or kind.modes or "",
+                kind.idle,
+            )
+            for kind in self.types
+        ]
+        tables = (
+            pd.DataFrame(phases, columns=["phase", "duration", "uses"]),
+            pd.DataFrame(types, columns=["type", "components", "law", "idle"]),
+        )
+        shown = [table.map(_shortened).to_html(index=False, max_rows=30) for table in tables]
+        return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{''.join(shown)}"
+
+
+def _shortened(cell: object) -> str:
+    text = f"{cell:g}" if isinstance(cell, float) else str(cell)
+    return text if len(text) <= 100 else f"{text[:97]}..."
+
+
+def load(path: str | os.PathLike[str], **options: Any) -> Mission:
+    """Read a mission from any supported file. `options` pick what to take from a foreign one."""
+    model = registry.read_model(Path(path), options)
+    model.warn_of_unused()
+    return Mission._of(model)
+
+
+def from_dict(content: Mapping[str, Any]) -> Mission:
+    """A mission from the content of a mission file. Paths in it start at the current folder."""
+    model = model_from_dict(content, Path())
+    model.warn_of_unused()
+    return Mission._of(model)
+
+
+def set_memory_budget(gib: float) -> float:
+    """Set the memory, in GiB, that an exact solution may take. Returns the budget before."""
+    before = memory_limit() / GIB
+    set_memory_limit(as_number(gib, "the memory budget", above=True) * GIB)
+    return before
