@@ -1,0 +1,31 @@
+"""Numbers as people read them."""
+
+from __future__ import annotations
+
+import math
+
+_SMALLEST_GAP = 1e-12  # below this, the nines would be too many to count
+
+
+def number(value: float) -> str:
+    """Five digits, or all those of a whole number."""
+    return f"{value:.0f}" if value % 1 == 0 and abs(value) < 1e15 else f"{value:.5g}"
+
+
+def time(value: float) -> str:
+    return f"{value:.12g}"
+
+
+def chance(value: float) -> str:
+    """A small probability, such as a loss."""
+    return f"{value:.3e}" if value else "0"
+
+
+def reliability(value: float, unreliability: float | None = None) -> str:
+    """Enough digits to show four of the unreliability's."""
+    gap = 1 - value if unreliability is None else unreliability
+    if gap <= 0 or value < 0.1:
+        return number(value)
+    if gap < _SMALLEST_GAP:
+        return f"1 - {gap:.3e}"
+    return f"{value:.{max(5, 3 - math.floor(math.log10(gap)))}f}"
