@@ -1,0 +1,38 @@
+"""Ways to force each route on a mission, whatever the planner would choose."""
+
+import random
+
+from pmscore.engine.across_components import AcrossComponents
+from pmscore.engine.across_phases import AcrossPhases
+from pmscore.engine.planner import Planner
+from pmscore.engine.splitting import split
+from pmscore.engine.subsystems import Subsystems
+
+
+def across_components(planner, part):
+    return AcrossComponents(part, planner.budget)
+
+
+def across_phases(planner, part):
+    return AcrossPhases(part, planner.budget)
+
+
+def subsystems(planner, whole):
+    """Any set of units may be shared, and either sweep may solve each part."""
+    rng = random.Random(len(whole.nodes))
+    shared = frozenset(rng.sample(whole.units, min(rng.randint(1, 3), len(whole.units))))
+    routes = [
+        AcrossPhases(part, planner.budget, shared)
+        if rng.random() < 0.5
+        else AcrossComponents(part, planner.budget)
+        for part in split(whole, shared)
+    ]
+    return Subsystems(whole, planner.budget, shared, routes) if shared else routes[0]
+
+
+ROUTES = {
+    "planned": Planner.choose,
+    "across components": across_components,
+    "across phases": across_phases,
+    "subsystems": subsystems,
+}
