@@ -1,0 +1,1 @@
+"""The bridge to R: ReliabilityTheory systems and signatures, both ways, and the crosscheck."""

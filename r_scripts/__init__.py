@@ -1,0 +1,1 @@
+"""All the R code: the R package pmscore, and in inst/bridge what pmsbridge runs."""
