@@ -19,12 +19,14 @@ if TYPE_CHECKING:
 # The keys of a phase that say what to take from its `file`.
 FILE_OPTIONS = ("object", "top")
 
+_MISSIONS = {".toml": "mission_file", ".json": "mission_file"}
+_STRUCTURES = dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems")
 # For each job, the module that has a function of that name, by extension.
 _MODULES: Mapping[str, Mapping[str, str]] = {
-    "read_model": {".toml": "mission_file", ".json": "mission_file"},
-    "write_model": {".toml": "mission_file", ".json": "mission_file"},
-    "read_structure": {},
-    "write_frame": {".csv": "frames", ".json": "frames"},
+    "read_model": _MISSIONS | _STRUCTURES,
+    "write_model": _MISSIONS,
+    "read_structure": _STRUCTURES,
+    "write_frame": {".csv": "frames", ".json": "frames", ".rds": "r_frames"},
 }
 _PURPOSES = {
     "read_model": "a mission is read from",

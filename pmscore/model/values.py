@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import numbers
+import re
 import reprlib
+import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
@@ -67,11 +69,19 @@ def as_number(
     return number
 
 
+def folded(word: str) -> str:
+    """A key or a keyword less its letter case, its width and its punctuation: "Time unit:"."""
+    return re.sub(r"[\s_.:*-]+", "_", unicodedata.normalize("NFKC", word).casefold()).strip("_")
+
+
 def as_keyword(value: object, what: str, choices: Collection[str]) -> str:
     """One of a few lower-case words, written in any letter case."""
-    word = value.strip().lower() if isinstance(value, str) else value
-    if isinstance(word, str) and word in choices:
-        return word
+    if isinstance(value, str):
+        if value in choices:
+            return value
+        for word in (value.strip().lower(), folded(value)):
+            if word in choices:
+                return word
     raise ModelError(unknown(what, value, choices))
 
 

@@ -1,0 +1,132 @@
+"""Finding a table's header among titles and notes, and what each of its columns is."""
+
+from __future__ import annotations
+
+import difflib
+import re
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
+
+from pmscore.errors import ModelError, listed, warn
+from pmscore.formats.grids import HEADER_WITHIN, Line
+from pmscore.model.numerals import read_quantity
+from pmscore.model.units import is_unit
+from pmscore.model.values import folded
+
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+_ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
+# Columns that describe a row, and that nobody expects to change a number.
+_DESCRIPTIVE = re.compile(
+    r"(.*_)?(description|desc|note|comment|remark|supplier|vendor|manufacturer|maker|make|model|"
+    r"serial|reference|ref|source|location|function|system|subsystem|cost|price|mass|weight|date|"
+    r"owner|operator|label|name|id|no|part_number|pn|item|index|row|rev|revision|rig|lot)s?"
+)
+
+
+class Column(NamedTuple):
+    position: int
+    unit: str = ""
+
+
+class Header:
+    """The columns that a reader knows, under any of their names."""
+
+    def __init__(
+        self,
+        columns: Collection[str],
+        required: Collection[str],
+        aliases: Mapping[str, str],
+        keep_others: bool,
+    ) -> None:
+        self.required, self.keep_others = required, keep_others
+        self._own = {folded(name): name for name in (*columns, *required)}
+        self._known = {folded(alias): name for alias, name in aliases.items()} | self._own
+
+    def fit(self, lines: list[Line]) -> tuple[int, ...]:
+        """How well the best of the first lines serves as the header; its index comes last."""
+        best = (0, 0, 0, 0, 0)
+        for index, (_, cells) in enumerate(lines[:HEADER_WITHIN]):
+            found = {self._meaning(cell)[0] for cell in cells} - {None}
+            needed = len(found.intersection(self.required))
+            if needed >= best[0]:
+                # With no known name to go by, the header is the widest line of words.
+                words = 0 if found else sum(not is_number(cell) for cell in cells if cell)
+                below = lines[index + 1][1] if index + 1 < len(lines) and not found else ()
+                best = max(best, (needed, len(found), words, any(map(is_number, below)), -index))
+        return best
+
+    def columns(self, cells: list[Any], place: str) -> dict[str, Column]:
+        """Where each column is. One that is not known is kept, passed over or questioned."""
+        found: dict[str, Column] = {}
+        others = []
+        exact = {self._own.get(folded(_split(str(cell))[0])) for cell in cells}
+        for position, cell in enumerate(cells):
+            name, unit = self._meaning(cell)
+            if name in exact and folded(_split(str(cell))[0]) not in self._own:
+                name = None  # another name for a column that is there under its own
+            if name is None:
+                if cell is None or _ROW_NAMES.fullmatch(str(cell)):
+                    continue
+                others.append(str(cell))
+                if not self.keep_others:
+                    continue
+                name, unit = str(cell), ""
+            if found.setdefault(name, Column(position, unit)).position != position:
+                raise ModelError(f'the column "{name}" is there twice; remove or rename one')
+        self._check(found, others, place)
+        return found
+
+    def _check(self, found: dict[str, Column], others: list[str], place: str) -> None:
+        strange = [name for name in others if not _DESCRIPTIVE.fullmatch(folded(name))]
+        absent = [word for word, name in self._own.items() if name not in found]
+        for name in () if self.keep_others else strange:
+            if near := difflib.get_close_matches(folded(_split(name)[0]), absent, 1, 0.75):
+                raise ModelError(f'unknown column "{name}" (did you mean "{self._own[near[0]]}"?)')
+        if missing := [name for name in self.required if name not in found]:
+            shown = listed(name[:40] for name in dict.fromkeys([*found, *others]))
+            raise ModelError(
+                f"the column {listed(missing)} is missing; the header must name "
+                f"{', '.join(self.required)}" + (f", and it has {shown}" if shown else "")
+            )
+        if strange and not self.keep_others:
+            warn(f"{place}: the column {listed(strange)} is not known, and has no effect")
+
+    def _meaning(self, cell: object) -> tuple[str | None, str]:
+        """The known column that a cell names, if any, and the unit that it adds."""
+        if not isinstance(cell, str) or len(cell) > 200:
+            return None, ""
+        if name := self._known.get(folded(cell)):
+            return name, ""
+        word, unit = _split(cell)
+        # "shape (beta)" only says the name again.
+        name = self._known.get(folded(word))
+        return name, unit if is_unit(unit) or folded(unit) not in {"", *self._known} else ""
+
+
+def is_number(cell: object) -> bool:
+    if isinstance(cell, str):
+        found = read_quantity(cell, lambda numeral: ".")
+        return found is not None and (not found[1] or is_unit(found[1]))
+    return isinstance(cell, int | float)
+
+
+def units_in(cells: list[Any]) -> list[str] | None:
+    """The units, if that is all that this row under the header holds."""
+    texts = ["" if cell is None else str(cell) for cell in cells]
+    units = [text.strip("()[] ") for text in texts]
+    units = ["" if unit.lower() in ("-", "unit", "units") else unit for unit in units]
+    bare = [unit for unit, text in zip(units, texts, strict=True) if unit and unit == text]
+    # A row such as "s, d" holds names, so the first column must be free of bare units.
+    if all(map(is_unit, bare)) and not (units[0] and units[0] == texts[0]):
+        return units
+    return None
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """A heading such as "MTBF (h)" or "time_hours", as its name and its unit."""
+    if found := _BRACKETED.fullmatch(cell):
+        return found[1], found[2].strip().removeprefix("in ")
+    for gap in re.finditer(r"[\s_,.]+(?:in )?|(?=/)", cell):
+        if is_unit(unit := cell[gap.end() :].replace("_", " ")):
+            return cell[: gap.start()], unit
+    return cell, ""

@@ -1,0 +1,150 @@
+"""The one reader of tables: parts lists, workbooks' sheets, edge lists and test data."""
+
+from __future__ import annotations
+
+import os
+import reprlib
+from collections.abc import Collection, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pmscore.errors import ModelError, listed, located, warn
+from pmscore.formats.files import read_bytes
+from pmscore.formats.grids import Grid, Line, cleaned, split_text
+from pmscore.formats.headers import Column, Header, is_number, units_in
+from pmscore.formats.rows import Row, Table
+from pmscore.formats.text import decode
+from pmscore.model.values import folded
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["Row", "Table", "read_table"]
+
+_WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
+_TOTALS = ("total", "totals", "sum", "grand_total")
+
+
+def read_table(
+    source: str | os.PathLike[str] | pd.DataFrame | Grid,
+    columns: Collection[str],
+    required: Collection[str] = (),
+    *,
+    aliases: Mapping[str, str] = {},
+    keep_others: bool = False,
+    sheet: str | None = None,
+    allow_empty: bool = False,
+) -> Table:
+    """The rows of a CSV, TSV or xlsx file as people save it, or of a pandas frame.
+
+    `columns` are the names that the caller knows, and `required` those that must be there. They
+    match in any letter case, and `aliases` gives other names for them: {"hours": "time"}. With
+    `keep_others`, any other column is kept under its heading as typed. Without it, a likely
+    misspelling is an error, and any other column is passed over, with a warning unless it plainly
+    only describes the row. In a workbook, the sheet called `sheet` is read if there is one, and
+    otherwise the one that has the header. A table with no rows is an error, unless `allow_empty`.
+
+    The result has `.columns` and `.place`, a length, and rows to iterate over. A `Row` reads a
+    cell by its column: `name`, `number`, `count`, `time` (which converts units) or `flag`. `has`
+    says if a cell is filled, and `row.error(cause)` and `located(row.place)` name the row.
+
+    >>> import pandas as pd
+    >>> log = pd.DataFrame({"Type": ["pump", 1.0], "Time (days)": [2, "36 h"]})
+    >>> [(r.name("type"), r.time("time", "h")) for r in read_table(log, ["type", "time"])]
+    [('pump', 48.0), ('1', 36.0)]
+    """
+    header = Header(columns, required, aliases, keep_others)
+    if isinstance(source, str | os.PathLike):
+        with located(path := Path(source)):
+            source = _grid_of(path, header, sheet)
+    table = _under_header(source, header) if isinstance(source, Grid) else _of_frame(source, header)
+    if not table and not allow_empty:
+        raise ModelError(f"{table.place or 'the frame'}: there are no rows under the header")
+    return table
+
+
+def _grid_of(path: Path, header: Header, sheet: str | None) -> Grid:
+    data = read_bytes(path)
+    if path.suffix.lower() not in _WORKBOOKS and not data.startswith(b"PK\x03\x04"):
+        return split_text(decode(data, path), str(path), header.fit)
+    from pmscore.formats.sheets import Workbook
+
+    book = Workbook(data, path)
+    named = [name for name in book.names if folded(name) == folded(sheet or "")]
+    grids = {name: book.grid(name) for name in named or book.names}
+    if not grids:
+        raise ModelError("the workbook has no sheet of cells")
+    fits = {name: header.fit(grid.lines) for name, grid in grids.items()}
+    best = max(fits, key=lambda name: fits[name][:-1])
+    rivals = [name for name, fit in fits.items() if name != best and fit[:2] == fits[best][:2]]
+    if rivals and fits[best][1]:
+        warn(f'{path}: only the sheet "{best}" is read, though {listed(rivals)} has such a table')
+    return grids[best]
+
+
+def _of_frame(frame: Any, header: Header) -> Table:
+    import pandas as pd
+
+    if not isinstance(frame, pd.DataFrame):
+        raise ModelError(f"a table must be a file's path or a frame, not {reprlib.repr(frame)}")
+    labels = [f"row {n} (index {label!r})" for n, label in enumerate(frame.index.tolist(), 1)]
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    layout = header.columns([cleaned(name) for name in frame.columns], "the frame")
+    rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
+    lines = [(n, [cleaned(cell) for cell in row]) for n, row in enumerate(rows)]
+    lines = [line for line in lines if any(cell is not None for cell in line[1])]
+    return Table(Grid("", lines), layout, lines, labels)
+
+
+def _under_header(grid: Grid, header: Header) -> Table:
+    at = -header.fit(grid.lines)[-1]
+    names = grid.lines[at][1] if grid.lines else []
+    lines = grid.lines[at + 1 :]
+    if grid.separator and lines and _has_row_names(grid, names, lines):
+        names = [None, *names]
+    with located(grid.place):
+        layout = header.columns(names, grid.place)
+        if grid.separator:
+            _check_widths(grid.separator, names, lines)
+    lines = [(number, cells + [None] * (len(names) - len(cells))) for number, cells in lines]
+    used = [column.position for column in layout.values()]
+    # A note beside the table is no row of it, nor is the header again on a new page.
+    lines = [line for line in lines if any(line[1][i] not in (None, names[i]) for i in used)]
+    if lines and (units := units_in([lines[0][1][i] for i in used])) is not None:
+        pairs = zip(layout.items(), units, strict=True)
+        layout = {
+            name: Column(column.position, unit or column.unit) for (name, column), unit in pairs
+        }
+        del lines[0]
+    if len(lines) > 1 and _is_total(lines):
+        del lines[-1]
+    return Table(grid, layout, lines)
+
+
+def _has_row_names(grid: Grid, names: list[Any], lines: list[Line]) -> bool:
+    """R's write.table gives the column of row names no heading at all."""
+    if any(len(cells) != len(names) + 1 for _, cells in lines) or grid.separator == ",":
+        return False
+    counted = all(cells[0] == str(n) for n, (_, cells) in enumerate(lines, 1))
+    return grid.quoted or (counted and any(cells[-1] is not None for _, cells in lines))
+
+
+def _check_widths(separator: str, names: list[Any], lines: list[Line]) -> None:
+    """A separator inside a value would shift the cells after it into the wrong columns."""
+    named = max((i + 1 for i, name in enumerate(names) if name is not None), default=0)
+    usual = max(len(names), min((len(cells) for _, cells in lines), default=0))
+    for number, cells in lines:
+        spilt = any(cell is not None for cell in cells[len(names) :])
+        if spilt or (separator == "," and len(cells) > usual):
+            raise ModelError(
+                f"line {number} has {len(cells)} cells, and the header has {named}; put quotes "
+                f"around a value that holds {separator!r}, such as a number with a decimal comma"
+            )
+
+
+def _is_total(lines: list[Line]) -> bool:
+    first, *rest = [cell for cell in lines[-1][1] if cell is not None]
+    if not isinstance(first, str) or folded(first) not in _TOTALS:
+        return False
+    return all(map(is_number, rest)) and not any(first in cells for _, cells in lines[:-1])
