@@ -1,0 +1,162 @@
+"""ReliabilityTheory's systems as missions and phases, and back."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+from pmsbridge.drawing import draw, draw_network
+from pmsbridge.graphs import graph_from_frames, graph_parts
+from pmsbridge.logic import tree_of
+from pmsbridge.session import running
+from pmsbridge.vectors import values_from_r
+
+from pmscore.errors import ModelError, listed, located
+from pmscore.formats.imported import Imported
+from pmscore.formats.r_graphs import COPY_OF, COPY_TYPE, TYPE, Graph, one_phase, system_of
+from pmscore.formats.r_signatures import PROBABILITY
+from pmscore.mission import Mission
+from pmscore.model.model import Model
+from pmscore.model.network import ENDS, Network
+from pmscore.model.phase import Phase
+
+
+def from_r(system: Any, name: str = "system", duration: float = 1) -> Mission:
+    """A system, an igraph object or a catalogue's entry, as a mission of one phase."""
+    return Mission._of(one_phase(_imported(system), name, duration))
+
+
+def phase_from_r(system: Any, name: str, duration: float) -> Phase:
+    """The same, as one phase of a longer mission, which gives the types."""
+    return Phase(name, duration, structure=_imported(system).structure)
+
+
+def to_r(mission: Mission, phase: str | None = None, *, numbered: bool = False) -> Any:
+    """A phase (by default the last) as a system. `numbered` names its components 1 to n."""
+    model = model_of(mission)
+    chosen = model.phases[model.phase_index(phase)]
+    with located(f'phase "{chosen.name}"'):
+        if reason := beyond_a_system(model, chosen):
+            raise ModelError(reason)
+        types = {name: model.type_of[name].name for name in chosen.components}
+        structure = chosen.structure
+        if isinstance(structure, Network):
+            layout = Layout(structure.components, draw_network(structure), types, structure.one_way)
+            caution = known_fault(structure)
+        else:
+            drawing = draw(tree_of(structure))
+            layout = Layout(drawing.shows, drawing.edges(), types)
+            caution = layout.own_types and (
+                f"{listed(layout.own_types)} had to be drawn as copies, each set with a type of "
+                "its own; in its signature, only the rows with all or none of a set working count"
+            )
+        if numbered and layout.own_types:
+            raise ModelError(
+                f"{listed(layout.own_types)} must be drawn as copies, which computeSystemSignature "
+                "would take for separate components; use pmscore's own system signature"
+            )
+    if caution:
+        warnings.warn(f'phase "{chosen.name}": {caution}', stacklevel=2)
+    return layout.in_r(numbered)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A drawing with its types. Whatever has copies, or no type, gets a type of its own."""
+
+    shows: Sequence[str]
+    edges: Sequence[tuple[int, int]]
+    types: Mapping[str, str]
+    directed: bool = False
+
+    @cached_property
+    def own_types(self) -> dict[str, str]:
+        taken = {*self.types.values(), PROBABILITY}
+        own = {}
+        for name, copies in Counter(self.shows).items():
+            if copies > 1 or name not in self.types:
+                own[name] = _unused(f"{name}.copies", taken)
+                taken.add(own[name])
+        return own
+
+    @cached_property
+    def vertex_types(self) -> list[str]:
+        return [self.own_types.get(name) or self.types[name] for name in self.shows]
+
+    def in_r(self, numbered: bool = False) -> Any:
+        names, taken, seen = [], {*self.shows, *ENDS}, Counter[str]()
+        for name in self.shows:
+            seen[name] += 1
+            plain = name not in ENDS and seen[name] == 1
+            names.append(name if plain else _unused(f"{name}.{seen[name]}", taken))
+            taken.add(names[-1])
+        columns: dict[str, Sequence[str | None]] = {TYPE: self.vertex_types}
+        if numbered:
+            names = [str(number) for number in range(1, len(names) + 1)]
+            columns["component"] = self.shows
+        elif names != list(self.shows):
+            columns[COPY_OF] = self.shows
+            columns[COPY_TYPE] = [self.types.get(name) for name in self.shows]
+        names = ["s", *names, "t"]
+        vertices = {"name": names} | {key: [None, *cells, None] for key, cells in columns.items()}
+        ends = [(names[tail + 1], names[head + 1]) for tail, head in self.edges]
+        edges = pd.DataFrame(ends, columns=["from", "to"]).assign(directed=self.directed)
+        return graph_from_frames(pd.DataFrame(vertices), edges if ends else edges[["from", "to"]])
+
+
+def model_of(mission: Mission) -> Model:
+    if not isinstance(mission, Mission):
+        raise ModelError(f"expected a Mission, not a {type(mission).__name__}; use pmscore.load()")
+    return mission._model
+
+
+def beyond_a_system(model: Model, phase: Phase) -> str | None:
+    """What the phase has that a system cannot carry."""
+    used = set(phase.components)
+    if modes := [kind.name for kind in model.types if kind.modes and used & set(kind.components)]:
+        return f"ReliabilityTheory has no failure modes, which type {listed(modes)} has"
+    if shared := [
+        kind.name for kind in model.types if kind.beta_factor and used & set(kind.components)
+    ]:
+        return (
+            f"ReliabilityTheory has no common causes, and type {listed(shared)} has a beta_factor"
+        )
+    if causes := [cause.name for cause in model.common_causes if used & set(cause.components)]:
+        return f"ReliabilityTheory has no common causes, and {listed(causes)} strikes this phase"
+    return None
+
+
+def known_fault(network: Network) -> str | None:
+    """Why the package would give no answer for this diagram, or a wrong one."""
+    if network.one_way:
+        return "it has one-way links, on which ReliabilityTheory answers wrongly"
+    if ENDS in network.links:
+        return "it has a link from s to t, on which ReliabilityTheory stops with an error"
+    if not network.can_work():
+        return "no path leads from s to t, on which ReliabilityTheory answers wrongly or stops"
+    return None
+
+
+def _imported(system: Any) -> Imported:
+    with running():
+        parts = graph_parts(system)
+        vertices, edges = parts["vertices"], parts["edges"]
+        attributes = dict(zip(vertices.names, vertices, strict=True)) if len(vertices) else {}
+        graph = Graph(
+            lambda key: values_from_r(key, attributes[key]) if key in attributes else [],
+            [(a - 1, b - 1) for a, b in zip(parts["tails"], parts["heads"], strict=True)],
+            bool(parts["directed"][0]),
+            list(edges.names) if len(edges) else [],
+        )
+        return system_of(graph, next(iter(parts["signature"]), None))
+
+
+def _unused(name: str, taken: Collection[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name

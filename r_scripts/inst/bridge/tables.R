@@ -1,0 +1,18 @@
+# Signature tables, taken apart into plain vectors and put together from them.
+
+registerS3method("as.matrix", "phased_signature", as.matrix.phased_signature, envir = baseenv())
+
+tableParts <- function(table) {
+  if (is.data.frame(table)) {
+    list(columns = inUtf8(as.list(table)), phased = inherits(table, "phased_signature"))
+  }
+}
+
+tableOf <- function(columns, phased) {
+  rows <- .set_row_names(length(columns$Probability))
+  asSignature(structure(columns, class = "data.frame", row.names = rows), phased)
+}
+
+survivalSignature <- function(system) {
+  ReliabilityTheory::computeSystemSurvivalSignature(system)
+}

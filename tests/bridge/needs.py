@@ -1,0 +1,35 @@
+"""What a test needs of R. Each is a fixture's or a test's first call, and skips with the reason.
+
+In CI only ReliabilityTheory may be absent, as it is on CRAN alone.
+"""
+
+import functools
+import os
+
+import pytest
+from pmsbridge.survey import survey
+
+_survey = functools.cache(survey)
+
+
+def need_r(*more):
+    """R with igraph, and whatever else is named: "rpy2", "jsonlite" or "testthat"."""
+    for name in ("R", "igraph", *more):
+        if problem := _survey()[name].problem:
+            give_up = pytest.fail if os.environ.get("CI") else pytest.skip
+            give_up(f'{name} {problem}; "pmsbridge doctor" prints the cure')
+
+
+def need_reliability_theory():
+    need_r("rpy2")
+    if _survey()["ReliabilityTheory"].problem:
+        pytest.skip("ReliabilityTheory is not installed, and only CRAN has it")
+
+
+def r(code):
+    """The value of some R code, in the embedded R."""
+    need_r("rpy2")
+    from pmsbridge.session import running
+
+    with running() as robjects:
+        return robjects.r(code)
