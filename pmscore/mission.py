@@ -13,7 +13,10 @@ import pandas as pd
 from pmscore.analysis import reliability
 from pmscore.analysis.assumptions import idle_assumptions
 from pmscore.analysis.compiled import Compiled
+from pmscore.analysis.cut_sets import count_cut_sets, cut_sets
 from pmscore.analysis.groups import groups_frame, groups_of
+from pmscore.analysis.importance import importance
+from pmscore.analysis.jumps import jumps
 from pmscore.analysis.plan import Plan
 from pmscore.analysis.signature import Signature
 from pmscore.arrays import FloatArray, Times
@@ -131,6 +134,39 @@ class Mission:
     ) -> Signature:
         """The survival signature after a phase, by "meta" types, "pooled" or named groups."""
         return Signature(self._model, self._compiled, phase, groups)
+
+    def importance(
+        self,
+        by: str = "component",
+        *,
+        t: float | None = None,
+        side: str = "left",
+        fussell_vesely: bool | None = None,
+    ) -> pd.DataFrame:
+        """Birnbaum, criticality, RAW, RRW and Fussell-Vesely, by "component", "type" or "phase".
+
+        Fussell-Vesely takes a solve for each row: True insists on it, False leaves it out, and
+        None leaves it empty, with a warning, if the mission is large.
+        """
+        return importance(self._model, self._compiled, by, t, side, fussell_vesely)
+
+    def cut_sets(self, top: int | None = 20) -> pd.DataFrame:
+        """The most probable minimal cut sets, or with None all; `total` is how many there are.
+
+        Each is a list of (component, the phase by whose end it has failed).
+        """
+        return cut_sets(self._model, self._compiled, top)
+
+    def count_cut_sets(self) -> int:
+        """The exact number of minimal cut sets. It needs no lifetimes."""
+        return count_cut_sets(self._compiled)
+
+    def jumps(self, phase: str | None = None, *, top: int = 10) -> pd.DataFrame:
+        """The likeliest failures that do no harm until a phase starts, and then end the mission.
+
+        With no phase it explains every jump, which takes some solves for each.
+        """
+        return jumps(self._model, self._compiled, phase, top)
 
     def plan(self) -> Plan:
         """The route chosen for each subsystem, and its cost."""

@@ -1,28 +1,16 @@
 """Seeded random missions, held to the oracle on every route."""
 
 import functools
-import os
 
 import numpy as np
 import pytest
 
 import pmscore
 from pmscore.engine import kernel
-from tests.enumeration import Enumeration
-from tests.random_missions import small_mission
+from tests.seeded import SEEDS, case
 from tests.support import close
 
-SEEDS = range(int(os.environ.get("PMSCORE_SEEDS", "60")))
-
 pytestmark = pytest.mark.filterwarnings("ignore::pmscore.PmscoreWarning")
-
-
-@functools.cache
-def case(seed):
-    """A mission and its oracle. Some have modes, some causes, and some hardly ever fail."""
-    scale = 1e7 if seed % 5 == 0 else 1
-    content = small_mission(seed, modes=seed % 3 == 1, causes=seed % 4 == 2, scale=scale)
-    return content, Enumeration(content)
 
 
 @functools.cache

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from pmscore.analysis.lowering import Lowering
 from pmscore.engine.budget import Budget, OverBudget
 from pmscore.engine.circuit import Clause, Subsystem
-from pmscore.engine.planner import Planner, Solver
+from pmscore.engine.cuts import Cuts
+from pmscore.engine.planner import Planner, Solver, size_up
+from pmscore.engine.splitting import split
 from pmscore.errors import LimitError, listed
 from pmscore.model.model import Model
 
@@ -23,11 +26,12 @@ class Compiled:
     def __init__(self, model: Model) -> None:
         lowering = Lowering(model)
         self.circuit, self.names, self.roots = lowering.circuit, lowering.names, lowering.roots
-        self.unit = lowering.unit
+        self.unit, self.modes = lowering.unit, lowering.modes
         self.phase_names = [phase.name for phase in model.phases]
         self.budget = Budget()
         self.planner = Planner(self.budget)
         self._solvers: dict[int, Solver] = {}
+        self._cuts: dict[int, list[Cuts]] = {}
 
     def until(self, last: int) -> Subsystem:
         """The mission up to the end of a phase."""
@@ -48,6 +52,15 @@ class Compiled:
             solver = self.planner.plan(self.until(last))
         self._solvers = {last: solver}
         return solver
+
+    def cuts(self, last: int, max_nodes: float = math.inf) -> list[Cuts]:
+        """The cut sets of each independent subsystem of the mission up to a phase."""
+        if (cuts := self._cuts.get(last)) is None:
+            whole = self.until(last)
+            size_up(whole)
+            cuts = [Cuts(part, self.budget, max_nodes) for part in split(whole) if part.clauses]
+            self._cuts = {last: cuts}
+        return cuts
 
     @contextmanager
     def within_budget(

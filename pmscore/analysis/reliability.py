@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Callable
 
 import numpy as np
@@ -10,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from pmscore.analysis.compiled import Compiled
+from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of, first_rows
 from pmscore.arrays import FloatArray
 from pmscore.engine.layers import EARLIER, LOST, WORKS
-from pmscore.errors import ModelError
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 
@@ -82,9 +81,7 @@ def summary(model: Model, compiled: Compiled) -> pd.DataFrame:
 
 def curve_instants(model: Model, points: int) -> tuple[FloatArray, Instants]:
     """About so many times and their instants: the start, and both ends of every phase."""
-    whole = isinstance(points, numbers.Integral) and not isinstance(points, bool)
-    if not whole or not 2 <= points <= MAX_POINTS:
-        raise ModelError(f"points must be a whole number from 2 to {MAX_POINTS:,}, not {points!r}")
+    points = as_count(points, "points", least=2, most=MAX_POINTS)
     durations, changes = model.timeline.durations, model.timeline.changes
     least = np.where(durations > 0, np.clip(points // (2 * len(durations)), 2, _LEAST_POINTS), 1)
     spare = max(points - 1 - least.sum(), 0)

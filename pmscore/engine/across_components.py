@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -61,22 +61,12 @@ class AcrossComponents(Route):
                 last = max((p for p in self.part.by_phase if p <= phase), default=phase)
                 graph = self.graph(last)
                 asked = stops if last == phase else slice(stops.start, stops.start + 1)
-                mass = _totals(graph, self._fates(graph, chances, asked), chances, asked)
+                mass = sweep(graph, self.part.circuit.modes, chances, asked)
                 if last < phase:
                     mass[EARLIER], mass[LOST] = mass[EARLIER] + mass[LOST], 0
                 outcomes[:, stops] = mass
                 progress.advance(stops.stop - stops.start)
         return outcomes
-
-    def _fates(self, graph: LayeredGraph, chances: Chances, stops: slice) -> list[FloatArray]:
-        known: dict[tuple[int, tuple[int, ...]], FloatArray] = {}
-        fates = []
-        for unit, phases, _ in graph.layers:
-            key = chances.row[unit], phases
-            if key not in known:
-                known[key] = chances.fates(unit, self.part.circuit.modes[unit], phases, stops)
-            fates.append(known[key])
-        return fates
 
     def _masses(
         self, chances: Chances, weight: FloatArray
@@ -86,7 +76,7 @@ class AcrossComponents(Route):
         sizes = graph.sizes()
         self.budget.require(8 * chances.cases * (sum(sizes) + 2 * max(sizes)))
         expect(graph.edges * chances.cases)
-        fates = self._fates(graph, chances, slice(0, 1))
+        fates = _fates(graph, self.part.circuit.modes, chances, slice(0, 1))
         masses = [np.zeros((sizes[0], chances.cases))]
         masses[0][graph.start] = weight
         for layer, fate, size in zip(graph.layers, fates, sizes[1:], strict=True):
@@ -165,10 +155,22 @@ class _Pairs:
         np.add.at(self.mass, place, mass[going])
 
 
-def _totals(
-    graph: LayeredGraph, fates: list[FloatArray], chances: Chances, stops: slice
-) -> FloatArray:
+def _fates(
+    graph: LayeredGraph, modes: Sequence[int], chances: Chances, stops: slice
+) -> list[FloatArray]:
+    known: dict[tuple[int, tuple[int, ...]], FloatArray] = {}
+    fates = []
+    for unit, phases, _ in graph.layers:
+        key = chances.row[unit], phases
+        if key not in known:
+            known[key] = chances.fates(unit, modes[unit], phases, stops)
+        fates.append(known[key])
+    return fates
+
+
+def sweep(graph: LayeredGraph, modes: Sequence[int], chances: Chances, stops: slice) -> FloatArray:
     """The mass that ends in each outcome: (outcomes, stops, cases)."""
+    fates = _fates(graph, modes, chances, stops)
     sizes = graph.sizes()
     n = (stops.stop - stops.start) * chances.cases
     expect(graph.edges * n)

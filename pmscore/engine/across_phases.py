@@ -41,9 +41,13 @@ class AcrossPhases(Route):
     name = "across phases"
 
     def __init__(
-        self, part: Subsystem, budget: Budget, apart: frozenset[int] = frozenset()
+        self,
+        part: Subsystem,
+        budget: Budget,
+        apart: frozenset[int] = frozenset(),
+        classes: list[list[int]] | None = None,
     ) -> None:
-        self.classes = interchangeable(part, apart)
+        self.classes = interchangeable(part, apart) if classes is None else classes
         modes = part.circuit.modes
         self.sizes = [len(units) + modes[units[0]] for units in self.classes]
         self.states = math.prod(self.sizes)
@@ -110,6 +114,16 @@ class AcrossPhases(Route):
             stride = period
         return truth
 
+    def _refined(self, chances: Chances) -> AcrossPhases | None:
+        """Where the chances tell the members of a class apart, the route that does so too."""
+        alike: dict[tuple[int, int], list[int]] = {}
+        for axis, units in enumerate(self.classes):
+            for unit in units:
+                alike.setdefault((axis, chances.row[unit]), []).append(unit)
+        if len(alike) == len(self.classes):
+            return None
+        return AcrossPhases(self.part, self.budget, classes=list(alike.values()))
+
     def _program(self, chances: Chances) -> _Program:
         with blaming(self.part):
             self.budget.require(self.memory)
@@ -124,6 +138,8 @@ class AcrossPhases(Route):
         return state
 
     def outcomes(self, chances: Chances) -> FloatArray:
+        if refined := self._refined(chances):
+            return refined.outcomes(chances)
         width = max(1, _STATES_PER_CALL // self.states)
         if chances.cases > width:
             batches = (slice(first, first + width) for first in range(0, chances.cases, width))
@@ -144,6 +160,8 @@ class AcrossPhases(Route):
         return outcomes
 
     def effects(self, chances: Chances, weight: FloatArray) -> dict[int, Effect]:
+        if refined := self._refined(chances):
+            return refined.effects(chances, weight)
         program = self._program(chances)
         phases, cases = chances.whole.shape[1:]
         used = [(phase, axes) for phase, axes in self.used.items() if phase < phases]

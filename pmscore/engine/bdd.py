@@ -15,7 +15,7 @@ from pmscore.engine.kernel import expect, inlined, kernel
 LEVEL, LOW, HIGH = 0, 1, 2
 NODE_BYTES = 28  # the node, two slots of the unique table, and half an entry of the cache
 
-_STEPS = 5_000_000  # between returns to Python, where Ctrl-C is heard
+STEPS = 5_000_000  # between returns to Python, where Ctrl-C is heard
 
 
 class Diagrams:
@@ -54,7 +54,7 @@ class Diagrams:
         results = np.empty(len(rows), np.int32)
         state = np.array([0, -1, 0, self.count], np.int64)
         while True:
-            _run(rows, results, self.nodes, self._unique, self._cache, self._stack, state)
+            self._step(rows, results, state)
             self.count = int(state[3])
             if state[0] == len(rows):
                 return results
@@ -62,6 +62,9 @@ class Diagrams:
                 raise TooCostly
             if self.count == len(self.nodes):
                 self._resize(len(self.nodes) * (4 if self.count < 2**18 else 2))
+
+    def _step(self, rows: IntArray, results: IntArray, state: IntArray) -> None:
+        _run(rows, results, self.nodes, self._unique, self._cache, self._stack, state)
 
     def at_least(self, k: int, inputs: Sequence[int]) -> int:
         """True when k or more inputs are. It is quickest with the deepest inputs first."""
@@ -85,9 +88,25 @@ class Diagrams:
 
 
 @inlined
-def _hash(a: int, b: int, c: int) -> int:
+def mix(a: int, b: int, c: int) -> int:
     mixed = ((a * 0x2545F491 + b) & 0xFFFFFFFF) * 0x5BD1E995 + c * 0x1B873593
     return (mixed >> 29) ^ mixed
+
+
+@inlined
+def find_or_add(
+    nodes: IntArray, unique: IntArray, count: int, level: int, low: int, high: int
+) -> tuple[int, int]:
+    """The one node with these branches, and the new count of nodes."""
+    slot = mix(level, low, high) & (len(unique) - 1)
+    while unique[slot]:
+        node = int(unique[slot])
+        if nodes[node, LOW] == low and nodes[node, HIGH] == high and nodes[node, LEVEL] == level:
+            return node, count
+        slot = (slot + 1) & (len(unique) - 1)
+    nodes[count, LEVEL], nodes[count, LOW], nodes[count, HIGH] = level, low, high
+    unique[slot] = count
+    return count, count + 1
 
 
 @kernel
@@ -95,7 +114,7 @@ def _index(nodes: IntArray, count: int, unique: IntArray) -> None:
     """Enter nodes[2:count] in the empty hash table `unique`."""
     mask = len(unique) - 1
     for node in range(2, count):
-        slot = _hash(int(nodes[node, 0]), int(nodes[node, 1]), int(nodes[node, 2])) & mask
+        slot = mix(int(nodes[node, 0]), int(nodes[node, 1]), int(nodes[node, 2])) & mask
         while unique[slot]:
             slot = (slot + 1) & mask
         unique[slot] = node
@@ -117,7 +136,7 @@ def _run(
     low result, branches done), so the depth of a diagram never meets a recursion limit.
     """
     row, top, result, count = int(state[0]), int(state[1]), int(state[2]), int(state[3])
-    for _ in range(_STEPS):
+    for _ in range(STEPS):
         if top < 0:
             if row == len(program):
                 break
@@ -130,7 +149,7 @@ def _run(
             break
         f, g, h, done = int(stack[top, 0]), int(stack[top, 1]), int(stack[top, 2]), stack[top, 5]
         level, low = int(stack[top, 3]), int(stack[top, 4])
-        entry = _hash(f, g, h) & (len(cache) - 1)
+        entry = mix(f, g, h) & (len(cache) - 1)
         if done == 0:
             level = min(nodes[f, LEVEL], nodes[g, LEVEL], nodes[h, LEVEL])
             done = 3
@@ -156,20 +175,7 @@ def _run(
             continue
         if done == 2:
             if low != result:
-                slot = _hash(int(level), low, result) & (len(unique) - 1)
-                node = unique[slot]
-                while node and (
-                    nodes[node, LOW] != low
-                    or nodes[node, HIGH] != result
-                    or nodes[node, LEVEL] != level
-                ):
-                    slot = (slot + 1) & (len(unique) - 1)
-                    node = unique[slot]
-                if not node:
-                    nodes[count, LEVEL], nodes[count, LOW], nodes[count, HIGH] = level, low, result
-                    unique[slot] = node = count
-                    count += 1
-                result = int(node)
+                result, count = find_or_add(nodes, unique, count, int(level), low, result)
             if stack[top, 5]:
                 cache[entry, 0], cache[entry, 1], cache[entry, 2] = f, g, h
                 cache[entry, 3] = result

@@ -48,6 +48,11 @@ class Chances:
         whole = np.concatenate([self.whole[:, : self.stops[0]], self.partial], axis=1)
         return replace(self, whole=whole)
 
+    def until(self, last: int) -> Chances:
+        """With one stop, at the end of a phase that it covers whole."""
+        whole = np.ascontiguousarray(self.whole[:, : last + 1])
+        return Chances(self.row, whole, np.array([last]), whole[:, last:].copy())
+
     def between(self, unit: int, modes: int, first: int, last: int, stops: slice) -> FloatArray:
         """Each mode's chance and then survival's, (modes + 1, stops), over a run of phases.
 

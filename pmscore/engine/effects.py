@@ -30,8 +30,7 @@ def careful_effects(
     if last is None:
         return {}
     if last < phases - 1:
-        whole = np.ascontiguousarray(chances.whole[:, : last + 1])
-        chances = Chances(chances.row, whole, np.array([last]), whole[:, last:].copy())
+        chances = chances.until(last)
     effects = {u: e for u, e in route.effects(chances, weight).items() if u not in skip}
     if doubtful := {unit for unit, e in effects.items() if is_doubtful(e, chances, unit)}:
         try:

@@ -38,7 +38,10 @@ def expect(work: float) -> None:
 
 
 def inlined(function: Callable[P, T]) -> Callable[P, T]:
-    """Mark a function that kernels call. It must share their file, which keys Numba's cache."""
+    """Mark a function that kernels call.
+
+    Numba's cache of a kernel sees changes to that kernel's own file alone.
+    """
     _Tier.helpers.append(function)
     return function
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from functools import reduce
+from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -94,11 +95,31 @@ class Planner:
         return route if self.budget.allows(route.memory) else None
 
 
+class Alike(NamedTuple):
+    """A class of interchangeable units in one route."""
+
+    route: int
+    first: int
+    size: int
+
+
 class Solver:
     """A mission as independent subsystems, each with its route."""
 
     def __init__(self, routes: Iterable[Route]) -> None:
         self.routes = [route for route in routes if route.part.clauses]
+
+    @cached_property
+    def classes(self) -> dict[int, Alike]:
+        """The class of each unit that is counted together with others."""
+        leaves = [leaf for route in self.routes for leaf in route.parts or [route]]
+        return {
+            unit: Alike(index, units[0], len(units))
+            for index, leaf in enumerate(leaves)
+            for units in leaf.classes
+            for unit in units
+            if len(units) > 1
+        }
 
     def outcomes(self, chances: Chances) -> FloatArray:
         """(3, stops, cases): failed before the stop's phase, lost in it by the stop, or working."""

@@ -18,6 +18,7 @@ class Route(ABC):
     name: str
     shared: frozenset[int] = frozenset()
     parts: Sequence[Route] = ()
+    classes: Sequence[list[int]] = ()  # of units that it counts, and does not tell apart
 
     def __init__(self, part: Subsystem, budget: Budget, *, work: float, memory: float) -> None:
         self.part, self.budget, self.work, self.memory = part, budget, work, memory
