@@ -1,0 +1,20 @@
+"""Plots, and a page for a design review.
+
+Each plot draws on the Axes that it is given, or else on a new pyplot figure, and returns it.
+"""
+
+from pmscore.report.bars import plot_importance, plot_losses
+from pmscore.report.curves import plot_reliability, plot_unreliability
+from pmscore.report.diagrams import plot_diagram
+from pmscore.report.heat_map import plot_signature
+from pmscore.report.page import write_report
+
+__all__ = [
+    "plot_diagram",
+    "plot_importance",
+    "plot_losses",
+    "plot_reliability",
+    "plot_signature",
+    "plot_unreliability",
+    "write_report",
+]
