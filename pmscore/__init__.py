@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING, Any
 from pmscore.errors import LimitError, ModelError, PmscoreError, PmscoreWarning
 
 if TYPE_CHECKING:
+    from pmscore import report as report
+    from pmscore.analysis.fits import Fits
+    from pmscore.analysis.posterior import Posterior
     from pmscore.analysis.signature import Signature
+    from pmscore.inference import (
+        fit,
+        infer,
+        mean_time_to_failure,
+        predict,
+        predict_bounds,
+        study,
+        system_signature,
+    )
     from pmscore.mission import Mission, from_dict, load, set_memory_budget
     from pmscore.model.components import CommonCause, ComponentType
     from pmscore.model.laws import exponential, fixed, gamma, lognormal, weibull
@@ -18,26 +30,46 @@ __version__ = "0.1.0"
 __all__ = [
     "CommonCause",
     "ComponentType",
+    "Fits",
     "LimitError",
     "Mission",
     "ModelError",
     "Phase",
     "PmscoreError",
     "PmscoreWarning",
+    "Posterior",
     "Signature",
     "exponential",
+    "fit",
     "fixed",
     "from_dict",
     "gamma",
+    "infer",
     "load",
     "lognormal",
+    "mean_time_to_failure",
+    "predict",
+    "predict_bounds",
     "set_memory_budget",
+    "study",
+    "system_signature",
     "weibull",
 ]
 
 # Imported on first use, so that `pmscore --help` waits for neither NumPy nor pandas.
 _HOMES = {
+    "analysis.fits": ("Fits",),
+    "analysis.posterior": ("Posterior",),
     "analysis.signature": ("Signature",),
+    "inference": (
+        "fit",
+        "infer",
+        "mean_time_to_failure",
+        "predict",
+        "predict_bounds",
+        "study",
+        "system_signature",
+    ),
     "mission": ("Mission", "from_dict", "load", "set_memory_budget"),
     "model.components": ("CommonCause", "ComponentType"),
     "model.laws": ("exponential", "fixed", "gamma", "lognormal", "weibull"),
@@ -46,6 +78,8 @@ _HOMES = {
 
 
 def _find(name: str) -> Any:
+    if name == "report":
+        return importlib.import_module("pmscore.report")
     for module, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(importlib.import_module(f"pmscore.{module}"), name)
@@ -58,4 +92,4 @@ if not TYPE_CHECKING:  # or a type checker would accept any misspelt name
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "__version__", "report"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -59,32 +60,85 @@ def native_form(value: Any) -> dict[str, Any] | None:
 
 def adapt(value: Any) -> ForeignLaw | None:
     """Wrap a continuous distribution, or give None for anything else."""
-    frozen = hasattr(value, "logsf") and hasattr(value, "pdf")
-    variable = hasattr(value, "logccdf") and not any(
-        kind.__name__ == "DiscreteDistribution" for kind in type(value).__mro__
-    )
-    if not (frozen or variable) or isinstance(value, type) or getattr(value, "shapes", None):
+    if isinstance(value, type):
+        return None
+    kinds = {(kind.__module__.partition(".")[0], kind.__name__) for kind in type(value).__mro__}
+    libraries = {library for library, _ in kinds}
+    if "lifelines" in libraries:
+        fitted = hasattr(value, "params_")
+        _require(fitted and ("lifelines", "ParametricUnivariateFitter") in kinds, value)
+        law = ForeignLaw(copy.copy(value), _lifelines_hazard)  # its next fit would change it
+    elif "surpyval" in libraries:
+        discrete = getattr(getattr(value, "dist", None), "discrete", False)
+        parametric = kinds & {("surpyval", "Parametric"), ("surpyval", "MixtureModel")}
+        _require(bool(parametric) and not discrete, value)
+        if getattr(value, "f0", 0):
+            raise ModelError(
+                "a zero-inflated law has units that are dead on arrival, which a lifetime cannot "
+                "carry; give the type two modes, one of them with a fixed law"
+            )
+        law = ForeignLaw(value, _surpyval_hazard)
+    elif "reliability" in libraries:
+        value = getattr(value, "distribution", value)
+        _require(hasattr(value, "CHF") and hasattr(value, "CDF"), value)
+        law = ForeignLaw(value, _reliability_hazard)
+    elif _is_continuous(value, {name for _, name in kinds}):
+        law = ForeignLaw(value, _scipy_hazard)
+    else:
         return None
     with np.errstate(all="ignore"):
-        at_zero = np.asarray(value.cdf(0.0))
-    if at_zero.ndim or not 0 <= at_zero < 1:
+        at_zero = -np.expm1(-np.ravel(law.read(law.source, np.zeros(1))))
+    if at_zero.size != 1 or not -1e-15 <= at_zero[0] < 1:
         raise ModelError(
             "the distribution gives no chance of a positive life; check its parameters"
         )
-    if at_zero > 1e-15:
+    if at_zero[0] > 1e-15:
         warn(
-            f"a distribution gives negative lives a chance of {at_zero:.3g}; it is read as "
+            f"a distribution gives negative lives a chance of {at_zero[0]:.3g}; it is read as "
             "conditional on working at age 0"
         )
-    return ForeignLaw(value, _scipy_hazard)
+    return law
+
+
+def _require(usable: bool, value: object) -> None:
+    if not usable:
+        raise ModelError(
+            f"this {type(value).__name__} object is not a fitted, continuous, parametric law "
+            "without covariates; fit a Weibull law or the like, and give the result"
+        )
 
 
 def _is_scipy(value: object) -> bool:
     return type(value).__module__.startswith("scipy.")
 
 
+def _is_continuous(value: object, kinds: set[str]) -> bool:
+    """A frozen SciPy distribution, one of its newer random variables, or a look-alike."""
+    frozen = hasattr(value, "logsf") and hasattr(value, "pdf")
+    variable = hasattr(value, "logccdf") and "DiscreteDistribution" not in kinds
+    return (frozen or variable) and not getattr(value, "shapes", None)
+
+
+def _exact_when_rare(failed: FloatArray, hazard: FloatArray) -> FloatArray:
+    """Many libraries' hazards are -log(1 - cdf), which rounds a rare failure away."""
+    return np.asarray(np.where(failed < 0.5, -np.log1p(-failed), hazard))
+
+
 def _scipy_hazard(law: Any, age: FloatArray) -> FloatArray:
-    failed = law.cdf(age)
     log_survival = law.logsf(age) if hasattr(law, "logsf") else law.logccdf(age)
-    # Many of SciPy's logsf are log(1 - cdf), which rounds a rare failure away.
-    return np.asarray(-np.where(failed < 0.5, np.log1p(-failed), log_survival))
+    return _exact_when_rare(law.cdf(age), -log_survival)
+
+
+def _lifelines_hazard(law: Any, age: FloatArray) -> FloatArray:
+    return np.where(age > 0, np.asarray(law.cumulative_hazard_at_times(age)), 0)
+
+
+def _surpyval_hazard(law: Any, age: FloatArray) -> FloatArray:
+    return _exact_when_rare(np.asarray(law.ff(age)), law.Hf(age))
+
+
+def _reliability_hazard(law: Any, age: FloatArray) -> FloatArray:
+    # Its CHF mends what it takes for overflow, and so is wrong unless the ages ascend.
+    ages, place = np.unique(np.append(age, [0, 1]), return_inverse=True)
+    failed, hazard = (f(xvals=ages, show_plot=False) for f in (law.CDF, law.CHF))
+    return _exact_when_rare(failed, hazard)[place[:-2]]

@@ -1,0 +1,98 @@
+"""What-if studies: many variants of a mission's numbers, solved together."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from typing import Any
+
+import numpy as np
+
+from pmscore.analysis.cases import Job, both_ways
+from pmscore.analysis.chunks import run_chunks
+from pmscore.analysis.compiled import Compiled
+from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.variants import Setting, varied
+from pmscore.arrays import FloatArray, IntArray
+from pmscore.engine.chances import Chances
+from pmscore.errors import ModelError, located
+from pmscore.model.laws import Law, is_fixed
+from pmscore.model.model import Model
+from pmscore.model.timeline import Instants
+
+Columns = Mapping[Setting, FloatArray]
+
+
+def study(
+    model: Model,
+    compiled: Compiled,
+    columns: Columns,
+    place: Callable[[int], str],
+    executor: Executor | None,
+) -> FloatArray:
+    """Unreliability and reliability (2, variants). `place` names a variant in an error."""
+    count = len(next(iter(columns.values())))
+    _check_demands(model, columns, place)
+    results = np.empty((2, count))
+    # A beta factor of 0 has no common cause, and so another structure than any above it.
+    betas = [values > 0 for setting, values in columns.items() if setting.key == "beta_factor"]
+    for rows in _alike(betas, count):
+        own, structure = model, compiled
+        if betas:
+            with located(place(rows[0])):
+                own = varied(model, {key: float(v[rows[0]]) for key, v in columns.items()})
+            if _causes(own) != _causes(model):
+                structure = Compiled(own)
+        job = _Variants(own, structure)
+        width = job.width(1)
+        batches = [
+            {setting: values[rows[first : first + width]] for setting, values in columns.items()}
+            for first in range(0, len(rows), width)
+        ]
+        results[:, rows] = np.hstack(list(run_chunks(job.batch, batches, executor, "solving")))
+    return results
+
+
+class _Variants(Job):
+    def batch(self, columns: Columns) -> FloatArray:
+        count = len(next(iter(columns.values())))
+        durations = self.model.timeline.durations[:, None].repeat(count, axis=1)
+        for setting, values in columns.items():
+            if setting.key == "duration":
+                durations[self.model.phase_index(setting.owner)] = values
+        last = np.array([len(durations) - 1])
+        groups = _alike([v for setting, v in columns.items() if not setting.takes_arrays], count)
+        parts = []
+        for rows in groups:
+            own = {s: v[rows] if s.takes_arrays else float(v[rows[0]]) for s, v in columns.items()}
+            end = Instants(last, durations[-1:, rows])
+            parts.append(chances_of(varied(self.model, own), end, len(rows), durations[:, rows]))
+        whole = np.concatenate([part.whole for part in parts], axis=2)
+        partial = np.concatenate([part.partial for part in parts], axis=2)
+        results = np.empty((2, count))
+        outcomes = self.solve(Chances(parts[0].row, whole, last, partial))
+        results[:, np.concatenate(groups)] = both_ways(outcomes[:, 0])
+        return results
+
+
+def _alike(columns: list[Any], count: int) -> list[IntArray]:
+    """The rows, in groups that agree in these columns."""
+    if not columns:
+        return [np.arange(count)]
+    group = np.unique(np.transpose(columns), axis=0, return_inverse=True)[1].ravel()
+    return np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
+
+
+def _causes(model: Model) -> list[bool]:
+    return [bool(kind.beta_factor) for kind in model.types]
+
+
+def _check_demands(model: Model, columns: Columns, place: Callable[[int], str]) -> None:
+    modes = {setting: values for setting, values in columns.items() if setting.key == "modes"}
+    for kind in varied(model, modes).types if modes else ():
+        laws = [law for law in kind.modes.values() if isinstance(law, Law) and is_fixed(law)]
+        for row in np.flatnonzero(sum(law.on_demand()[0] for law in laws) > 1 + 1e-15).tolist():
+            raise ModelError(
+                f'{place(row)}: type "{kind.name}": its fixed modes exclude each other, so they '
+                "must add up to 1 or less"
+            )

@@ -1,0 +1,37 @@
+"""R(t) under laws fitted to failure times, with a band for the fits' uncertainty."""
+
+from __future__ import annotations
+
+import argparse
+
+import pmscore
+from pmscore import digits
+from pmscore.cli import evidence
+from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.output import add_output, emit
+from pmscore.cli.tables import table
+from pmscore.cli.workers import add_workers, executor_for
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_mission(parser)
+    evidence.add_lives(parser)
+    evidence.add_dist(parser)
+    evidence.add_level(parser)
+    parser.add_argument(
+        "--points", metavar="N", type=int, default=200, help="about so many times (default 200)"
+    )
+    evidence.add_draws(parser, "4,000")
+    add_workers(parser)
+    add_output(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    dist = evidence.given(args, "dist")
+    with opened(args) as mission, executor_for(args) as executor:
+        fits = pmscore.fit(args.lives, **dist, time_unit=mission.time_unit)
+        drawing = {"draws": args.draws, "seed": args.seed, "executor": executor}
+        band = fits.band(mission, args.level, points=args.points, **drawing)
+        formats = dict.fromkeys(["reliability", "low", "high"], digits.reliability)
+        shown = table(band.drop(columns="unreliability"), {"t": digits.time, **formats})
+        emit(band, args, lambda _: shown)
