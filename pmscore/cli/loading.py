@@ -6,19 +6,33 @@ import argparse
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import pmscore
 from pmscore.cli.output import check_output
 from pmscore.errors import located
+from pmscore.formats.registry import FILE_OPTIONS
 
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="the mission, in any known format")
-    group = parser.add_argument_group("reading and solving")
-    group.add_argument("--object", metavar="NAME", help="the system to take from an R file")
-    group.add_argument(
+    parser.add_argument(
         "--memory", metavar="GIB", type=float, help="the memory budget for exact work (default 4)"
     )
+    group = parser.add_argument_group("if FILE is an R file, a fault tree or a graph")
+
+    def add(flag: str, option: str, metavar: str, text: str, action: str = "store") -> None:
+        group.add_argument(flag, dest=f"read_{option}", metavar=metavar, help=text, action=action)
+
+    add("--object", "object", "NAME", "the system to take from an R file")
+    add("--mission-time", "mission_time", "TIME", "its one phase's length (a tree's is 8760 h)")
+    add("--top-gate", "top", "NAME", "the top gate, if a tree has several")
+    add("--house-event", "house_events", "NAME=true|false", "set a house event", "append")
+    add("--include", "include", "FILE", "another file of the same Open-PSA model", "append")
+    add("--deviates", "deviates", "mean", "take a tree's uncertain parameters at their means")
+    add("--source", "source", "VERTEX", "where a graph starts (default s)")
+    add("--target", "target", "VERTEX", "where it ends (default t)")
+    add("--failing", "failing", "WHAT", "what fails in a graph: vertices, links or both")
 
 
 @contextmanager
@@ -26,10 +40,14 @@ def opened(args: argparse.Namespace) -> Iterator[pmscore.Mission]:
     """The mission, with its file's name in front of any error that it gives."""
     check_output(args)
     before = None if args.memory is None else pmscore.set_memory_budget(args.memory)
-    options = {key: getattr(args, key) for key in ("object",) if getattr(args, key) is not None}
     try:
         with located(args.file):
-            yield pmscore.load(args.file, **options)
+            yield pmscore.load(args.file, **_options(args))
     finally:
         if before is not None:
             pmscore.set_memory_budget(before)
+
+
+def _options(args: argparse.Namespace) -> dict[str, Any]:
+    given = {key: getattr(args, f"read_{key}", None) for key in (*FILE_OPTIONS, "mission_time")}
+    return {key: value for key, value in given.items() if value is not None}

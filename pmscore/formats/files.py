@@ -10,8 +10,16 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from pmscore.errors import LimitError, ModelError, unknown
+from pmscore.model.values import as_name
 
 MAX_FILE_BYTES = 64 * 2**20
+
+
+def beside(folder: Path, name: object) -> Path:
+    """A file that a mission names, which may have been written on Windows."""
+    given = os.fspath(name) if isinstance(name, os.PathLike) else as_name(name, "file name")
+    path = folder / given
+    return folder / given.replace("\\", "/") if "\\" in given and not os.path.exists(path) else path
 
 
 def read_bytes(path: Path) -> bytes:

@@ -17,10 +17,13 @@ if TYPE_CHECKING:
     from pmscore.model.model import Model
 
 # The keys of a phase that say what to take from its `file`.
-FILE_OPTIONS = ("object", "top")
+FILE_OPTIONS = ("object", "top", "house_events", "include", "deviates")
 
 _MISSIONS = {".toml": "mission_file", ".json": "mission_file"}
-_STRUCTURES = dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems")
+_STRUCTURES = dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems") | {
+    ".xml": "open_psa",
+    ".opsa": "open_psa",
+}
 # For each job, the module that has a function of that name, by extension.
 _MODULES: Mapping[str, Mapping[str, str]] = {
     "read_model": _MISSIONS | _STRUCTURES,

@@ -18,7 +18,7 @@ from pmscore.model.numerals import ambiguous, evident_mark, read_quantity
 from pmscore.model.units import Quantity, as_ratio, as_time
 from pmscore.model.values import as_number, folded
 
-_BLANK = frozenset(["na", "n/a", "<na>", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}"])
+_BLANK = frozenset(["na", "n/a", "<na>", "nan", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}"])
 _WHOLE = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
 _NAME_COLUMNS = ("component", "components", "type", "phase", "mode", "name", "source", "target")
 _FLAGS = {

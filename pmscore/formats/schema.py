@@ -8,36 +8,44 @@ from typing import Any
 
 from pmscore.errors import ModelError, located
 from pmscore.formats import registry
-from pmscore.formats.imported import Imported, merged
+from pmscore.formats.basic_events import Conventions
+from pmscore.formats.files import beside
+from pmscore.formats.imported import Imported, members_of, merged
 from pmscore.model.components import TYPE_KEYS, CommonCause, ComponentType
 from pmscore.model.model import FORMAT_VERSION, Model
 from pmscore.model.phase import STRUCTURE_KEYS, Phase
-from pmscore.model.values import as_list, as_name, as_record, as_table
+from pmscore.model.trade import in_unit
+from pmscore.model.units import Quantity, as_time
+from pmscore.model.values import as_keyword, as_list, as_name, as_record, as_table
 
-_KEYS = ("format", "name", "time_unit", "types", "phases", "common_causes")
+_KEYS = ("format", "name", "time_unit", "types", "phases", "common_causes", "fault_trees")
 _PHASE_KEYS = ("name", "duration", *STRUCTURE_KEYS, "gates", "file", *registry.FILE_OPTIONS)
+_CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
 
 
 def model_from_dict(content: object, folder: Path) -> Model:
     """Paths in the content are relative to `folder`."""
     _check_version(content)
     given = as_record(content, "a mission", _KEYS)
-    imports: list[Imported] = []
-    listing = as_list(given.get("phases", ()), "phases", "one [[phases]] table for each")
-    phases = [_phase(item, number, folder, imports) for number, item in enumerate(listing, 1)]
-    listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
-    causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
-    types, causes = merged(_types(given.get("types", ())), causes, imports)
     labels = {
         key: as_name(given[key], key) for key in ("name", "time_unit") if given.get(key, "") != ""
     }
+    unit = labels.get("time_unit")
+    imports: list[Imported] = []
+    listing = as_list(given.get("phases", ()), "phases", "one [[phases]] table for each")
+    phases = [_phase(item, number, folder, unit, imports) for number, item in enumerate(listing, 1)]
+    listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
+    causes = [_cause(item, number, unit) for number, item in enumerate(listing, 1)]
+    types = _types(given.get("types", ()), unit, imports)
+    conventions = _conventions(given.get("fault_trees", {}), imports)
+    types, causes = merged(types, causes, imports, phases, unit, conventions)
     return Model(tuple(types), tuple(phases), tuple(causes), **labels)
 
 
 def _check_version(content: object) -> None:
     """This comes first, as a later format may have keys that look like mistakes here."""
     for key, version in content.items() if isinstance(content, Mapping) else ():
-        known = version is None or (version == FORMAT_VERSION and version is not True)
+        known = version is None or (version in (FORMAT_VERSION, "1") and version is not True)
         if str(key).strip().lower() == "format" and not known:
             raise ModelError(
                 f"format is {version!r}, and this pmscore reads format {FORMAT_VERSION}; "
@@ -45,7 +53,15 @@ def _check_version(content: object) -> None:
             )
 
 
-def _types(value: object) -> list[ComponentType]:
+def _conventions(value: object, imports: list[Imported]) -> Conventions:
+    with located("fault_trees"):
+        given = as_record(value, "it", _CONVENTIONS)
+        if given and not any(imported.events for imported in imports):
+            raise ModelError("no phase has a fault tree as its file; remove it")
+        return Conventions(**{k: as_keyword(v, k, _CONVENTIONS[k]) for k, v in given.items()})
+
+
+def _types(value: object, unit: str | None, imports: list[Imported]) -> list[ComponentType]:
     if isinstance(value, ComponentType):
         return [value]
     if not isinstance(value, Mapping):
@@ -57,10 +73,20 @@ def _types(value: object) -> list[ComponentType]:
     for name, item in as_table(value, "types", "[types.pump]").items():
         with located(f'type "{name}"'):
             keys = item.given() if isinstance(item, ComponentType) else item
-            types.append(
-                ComponentType(name, **as_record(keys, "a type", TYPE_KEYS, ["components"]))
-            )
+            given = as_record(keys, "a type", TYPE_KEYS)
+            if "components" not in given:
+                given["components"] = members_of(name, imports)
+                if not given["components"]:
+                    raise ModelError('the key "components" is missing; add it')
+            types.append(ComponentType(name, **_in_unit(given, unit)))
     return types
+
+
+def _in_unit(given: dict[str, Any], unit: str | None) -> dict[str, Any]:
+    for key in ("lifetime", "per_phase", "modes") if unit else ():
+        if key in given:
+            given[key] = in_unit(given[key], key, unit)
+    return given
 
 
 def _place(kind: str, item: object, number: int) -> str:
@@ -71,27 +97,29 @@ def _place(kind: str, item: object, number: int) -> str:
     return f"{kind} number {number}"
 
 
-def _phase(item: object, number: int, folder: Path, imports: list[Imported]) -> Phase:
+def _phase(
+    item: object, number: int, folder: Path, unit: str | None, imports: list[Imported]
+) -> Phase:
     if isinstance(item, Phase):
         return item
     with located(_place("phase", item, number)):
         given = as_record(item, "a phase", _PHASE_KEYS, ["name", "duration"])
+        if isinstance(given["duration"], str | Quantity):
+            given["duration"] = as_time(given["duration"], "duration", unit)
         options: dict[str, Any] = {k: given.pop(k) for k in registry.FILE_OPTIONS if k in given}
         if "file" in given:
             if others := [key for key in STRUCTURE_KEYS if key in given]:
                 raise ModelError(f"it has both file and {others[0]}; keep one")
-            name = given.pop("file")
-            path = folder / (name if isinstance(name, Path) else as_name(name, "file name"))
-            imports.append(registry.read_structure(path, options))
+            imports.append(registry.read_structure(beside(folder, given.pop("file")), options))
             given["structure"] = imports[-1].structure
         elif options:
             raise ModelError(f"{next(iter(options))} goes with file; add the file, or remove it")
         return Phase(**given)
 
 
-def _cause(item: object, number: int) -> CommonCause:
+def _cause(item: object, number: int, unit: str | None) -> CommonCause:
     if isinstance(item, CommonCause):
         return item
     with located(_place("common cause", item, number)):
         keys = ("name", "components", "lifetime")
-        return CommonCause(**as_record(item, "a common cause", keys, keys[:2]))
+        return CommonCause(**_in_unit(as_record(item, "a common cause", keys, keys[:2]), unit))

@@ -98,6 +98,10 @@ class ComponentType:
         if sum(law.get("failure", 1 - law.get("reliability", 1)) for law in demands) > 1 + 1e-15:
             raise ModelError("its fixed modes exclude each other, so they must add up to 1 or less")
 
+    @property
+    def has_law(self) -> bool:
+        return bool(self.lifetime or self.per_phase or self.modes)
+
     def given(self) -> dict[str, Any]:
         """The arguments that differ from their defaults."""
         values = {key: getattr(self, key) for key in TYPE_KEYS}

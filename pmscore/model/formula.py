@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError
 from pmscore.model.notation import quote
 from pmscore.model.values import as_list, as_name
+
+_LONGEST_INLINE = 200
 
 
 class Event(NamedTuple):
@@ -40,26 +43,41 @@ class Formula:
     def components(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(event.component for event in self.events))
 
-    def to_dict(self) -> dict[str, Any]:
-        """The formula as a phase's keys. A shared gate gets a name, or the text could explode."""
+    def canonical(self) -> tuple[object, ...]:
+        """The same for two formulas that differ only in how their gates and events are numbered."""
+        numbers = {self.top: 0}
+        order, shape = [self.top], list[object]([self.fails])
+        for item in order:
+            inputs = () if item < 0 else self.gates[item].inputs
+            order += [i for i in dict.fromkeys(inputs) if i not in numbers]
+            renumbered = [numbers.setdefault(i, len(numbers)) for i in inputs]
+            shape.append(self.events[~item] if item < 0 else (self.gates[item].k, renumbered))
+        return tuple(shape)
+
+    def to_dict(self, taken: Collection[str] = ()) -> dict[str, Any]:
+        """The formula as a phase's keys. Its gates get names that are not `taken`.
+
+        A shared gate is named, or the text could explode, and so is a long one, to stay readable.
+        """
         texts = {
             ~i: quote(component) + (f"[{quote(mode)}]" if mode else "")
             for i, (component, mode) in enumerate(self.events)
         }
         uses = Counter(item for gate in self.gates for item in gate.inputs)
-        prefix = "g"
-        while any(component.startswith(prefix) for component in self.components):
-            prefix += "_"
+        own = set(self.components)
+        free = (name for n in count(1) if (name := f"g{n}") not in own and name not in taken)
         named: dict[str, str] = {}
         for index, (k, inputs) in enumerate(self.gates):
             parts = [texts[i] if i < 0 or uses[i] > 1 else texts.pop(i) for i in inputs]
+            long = index != self.top and sum(map(len, parts)) > _LONGEST_INLINE
+            apart = long or uses[index] > 1
             if 1 < k < len(parts):
                 text = f"atleast({k}, {', '.join(parts)})"
             else:
                 text = (" | " if k == 1 else " & ").join(parts)
-                text = text if index == self.top or uses[index] > 1 else f"({text})"
-            if uses[index] > 1:
-                name = f"{prefix}{len(named) + 1}"
+                text = text if index == self.top or apart else f"({text})"
+            if apart:
+                name = next(free)
                 named[name], text = text, name
             texts[index] = text
         key = "fails" if self.fails else "works"

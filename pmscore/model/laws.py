@@ -13,6 +13,7 @@ import numpy as np
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, located
 from pmscore.model.foreign_laws import ForeignLaw, adapt, native_form
+from pmscore.model.trade import is_plain, standard
 from pmscore.model.values import as_keyword, as_number, as_record, plain
 
 # For each family, the parameters that it needs; a tuple of two is a choice of one.
@@ -106,6 +107,8 @@ def as_law(value: object, what: str = "lifetime") -> AnyLaw:
 
 
 def _from_table(table: Mapping[Any, Any]) -> Law:
+    if not is_plain(table):
+        table = standard(table, None)
     named = [value for key, value in table.items() if str(key).strip().lower() == "dist"]
     if not named:
         raise ModelError(f'the key "dist" is missing; add one of {", ".join(FAMILIES)}')

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
+from unicodedata import normalize
 
 from pmscore.errors import ModelError, listed, located, unknown, warn
 from pmscore.model.components import CommonCause, ComponentType
@@ -15,6 +16,7 @@ from pmscore.model.laws import is_fixed
 from pmscore.model.network import ENDS
 from pmscore.model.phase import Phase
 from pmscore.model.timeline import Timeline
+from pmscore.model.trade import in_unit
 from pmscore.model.values import as_name, as_table, require_distinct
 
 FORMAT_VERSION = 1
@@ -128,6 +130,8 @@ class Model:
         known = [part.name for part in self.types] + [part.name for part in self.common_causes]
         for name in laws.keys() - known:
             raise ModelError(unknown("type", name, known))
+        for name, law in laws.items():
+            laws[name] = in_unit(law, f'type "{name}"', self.time_unit)
         types = [t.with_lifetime(laws[t.name]) if t.name in laws else t for t in self.types]
         causes = [
             CommonCause(cause.name, cause.components, laws.get(cause.name, cause.lifetime))
@@ -142,7 +146,7 @@ class Model:
             "time_unit": self.time_unit,
             "types": {kind.name: kind.to_dict() for kind in self.types},
             "common_causes": [cause.to_dict() for cause in self.common_causes] or None,
-            "phases": [phase.to_dict() for phase in self.phases],
+            "phases": [phase.to_dict(self.type_of) for phase in self.phases],
         }
         return {key: value for key, value in content.items() if value is not None}
 
@@ -166,6 +170,8 @@ class Model:
             if name not in self.type_of:
                 cause = unknown("component", name, self.type_of)
                 hint = "" if "did you mean" in cause else "; list it under a type"
+                if normalize("NFC", name) in {normalize("NFC", known) for known in self.type_of}:
+                    hint = "; they look alike but store an accent differently, so copy the name"
                 raise phase.error_at(name, cause + hint)
         if not isinstance(phase.structure, Formula):
             for end in self.type_of.keys() & ENDS:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pmscore.errors import ModelError, located, warn
@@ -18,7 +18,7 @@ Structure: TypeAlias = Formula | Network
 STRUCTURE_KEYS = ("works", "fails", "diagram", "paths", "cuts")
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Phase:
     """One phase of a mission. Give exactly one of works, fails, diagram, paths and cuts.
 
@@ -29,7 +29,7 @@ class Phase:
     name: str
     duration: float
     structure: Structure
-    _written: Mapping[str, Any] = field(compare=False)
+    _written: Mapping[str, Any]
 
     def __init__(
         self,
@@ -64,8 +64,30 @@ class Phase:
         """Every component that the phase names, even one that cannot affect it."""
         return self.structure.components
 
-    def to_dict(self) -> dict[str, Any]:
-        written = copy.deepcopy(dict(self._written)) or self.structure.to_dict()
+    def __eq__(self, other: object) -> bool:
+        """An imported structure equals the text that it is saved as, which may order it anew."""
+        if not isinstance(other, Phase) or self.name != other.name:
+            return False
+        if self.structure == other.structure:
+            return self.duration == other.duration
+        return self.duration == other.duration and self._canonical() == other._canonical()
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.duration))
+
+    def _canonical(self) -> object:
+        if isinstance(self.structure, Network):
+            return set(self.structure.components), set(self.structure.links)
+        return self.structure.canonical()
+
+    def to_dict(self, taken: Collection[str] = ()) -> dict[str, Any]:
+        """The phase's keys. Any gate that needs a name gets one that is not `taken`."""
+        written = copy.deepcopy(dict(self._written))
+        if not written:
+            structure = self.structure
+            written = (
+                structure.to_dict(taken) if isinstance(structure, Formula) else structure.to_dict()
+            )
         return {"name": self.name, "duration": plain(self.duration), **written}
 
     def error_at(self, name: str, cause: str) -> ModelError:

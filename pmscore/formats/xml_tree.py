@@ -1,0 +1,69 @@
+"""XML as elements that know their lines. Entities are refused, so nothing expands or is fetched."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from xml.parsers import expat
+
+from pmscore.errors import LimitError, ModelError
+
+MAX_DEPTH = 1000
+MAX_ELEMENTS = 2_000_000
+
+
+class Element:
+    __slots__ = ("attributes", "children", "file", "line", "tag")
+
+    def __init__(self, tag: str, attributes: dict[str, str], line: int, file: Path) -> None:
+        self.tag, self.attributes, self.line, self.file = tag, attributes, line, file
+        self.children: list[Element] = []
+
+    @property
+    def place(self) -> str:
+        return f"{self.file}: line {self.line}"
+
+    def error(self, cause: str) -> ModelError:
+        return ModelError(f"{self.place}: {cause}")
+
+    def need(self, attribute: str) -> str:
+        if value := self.attributes.get(attribute, "").strip():
+            return value
+        raise self.error(f'<{self.tag}> has no {attribute}; add {attribute}="..."')
+
+
+def parse_xml(text: str, file: Path) -> Element:
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        raise LimitError(f"it has over {MAX_ELEMENTS:,} elements, which is the limit; split it")
+    parser = expat.ParserCreate()
+    stack = [Element("", {}, 0, file)]
+    body = text.lstrip()
+    skipped = text.count("\n", 0, len(text) - len(body))
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        line = parser.CurrentLineNumber + skipped
+        if len(stack) > MAX_DEPTH:
+            raise LimitError(
+                f"line {line}: elements nest over {MAX_DEPTH:,} deep, which is the limit; "
+                "give the inner formulas gates of their own"
+            )
+        element = Element(tag.rpartition(":")[2], attributes, line, file)
+        stack[-1].children.append(element)
+        stack.append(element)
+
+    def entity(name: str, *_: object) -> None:
+        raise ModelError(
+            f'line {parser.CurrentLineNumber + skipped}: the XML entity "{name}" is refused, as '
+            "entities can expand without bound or read other files; write its text in place"
+        )
+
+    parser.StartElementHandler = start
+    parser.EndElementHandler = lambda tag: stack.pop()
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(body, True)
+    except expat.ExpatError as error:
+        raise ModelError(
+            f"line {error.lineno + skipped}: this is not valid XML: "
+            f"{expat.ErrorString(error.code)}; check the tags and quotes there"
+        ) from None
+    return stack[0].children[0]

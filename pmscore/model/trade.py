@@ -1,0 +1,86 @@
+"""The names that the trade has for laws and their parameters, and the units that they come in."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from pmscore.errors import ModelError, located
+from pmscore.model.units import as_rate, as_ratio, as_time
+from pmscore.model.values import folded
+
+DISTS = {
+    "exp": "exponential",
+    "expon": "exponential",
+    "log_normal": "lognormal",
+    "lognorm": "lognormal",
+    "demand": "fixed",
+}
+_RATES = dict.fromkeys(["lambda", "λ", "failure_rate", "fit", "fits", "fpmh"], "rate")
+# A name means something only in its own family: beta is a Weibull's shape, but not a gamma's.
+PARAMETERS: Mapping[str, Mapping[str, str]] = {
+    "exponential": _RATES | {"mtbf": "mean", "mttf": "mean"},
+    "weibull": {"beta": "shape", "β": "shape", "eta": "scale", "η": "scale"},
+    "lognormal": {"mu": "meanlog", "μ": "meanlog", "sigma": "sdlog", "\u03c3": "sdlog"},
+    "gamma": {"lambda": "rate", "λ": "rate"},
+    "fixed": {"pfd": "failure"},
+}
+_OWN = {name for names in PARAMETERS.values() for name in names.values()} | {"reliability"}
+_COUNTED = ("fit", "fits", "fpmh")
+_MISPLACED = {
+    "beta": "is a Weibull's shape; a common cause's share is beta_factor",
+    **dict.fromkeys(["mtbf", "mttf", "fit"], 'goes with dist = "exponential"'),
+}
+
+
+def parameter(dist: str, key: str, value: object, time_unit: str | None) -> tuple[str, object]:
+    """A parameter under the mission file's own name, and in the mission's unit of time.
+
+    >>> parameter("exponential", "FIT", 2000, "h")
+    ('rate', 2e-06)
+    """
+    word = folded(key)
+    name = PARAMETERS[dist].get(word, word)
+    if name in _MISPLACED:
+        raise ModelError(f"the {dist} law has no {key}, which {_MISPLACED[name]}")
+    if name == "rate":
+        return name, as_rate(value, key, time_unit, word if word in _COUNTED else "")
+    if name in ("mean", "scale"):
+        return name, as_time(value, key, time_unit)
+    return name, as_ratio(value, key)
+
+
+def standard(law: Mapping[Any, Any], time_unit: str | None) -> Mapping[Any, Any]:
+    """A law's table with the file's own names and plain numbers. A faulty one is left as it is."""
+    keys = [key for key in law if folded(str(key)) == "dist"]
+    word = folded(str(law[keys[0]])) if len(keys) == 1 else ""
+    if (dist := DISTS.get(word, word)) not in PARAMETERS:
+        return law
+    table: dict[str, object] = {"dist": dist}
+    typed: dict[str, object] = {}
+    for key, given in law.items():
+        if key not in keys and given is not None:
+            name, table[name] = parameter(dist, str(key), given, time_unit)
+            if typed.setdefault(name, key) != key:
+                raise ModelError(f"{typed[name]} and {key} are both the {name}; remove one")
+    return table
+
+
+def in_unit(value: object, what: str, time_unit: str | None) -> object:
+    """A law, or a table of laws by phase or by mode, with its units converted."""
+    if time_unit is None or is_plain(value) or not isinstance(value, Mapping):
+        return value
+    if not any(folded(str(key)) == "dist" for key in value):
+        return {key: in_unit(law, f"{what}.{key}", time_unit) for key, law in value.items()}
+    with located(what):
+        return standard(value, time_unit)
+
+
+def is_plain(law: object) -> bool:
+    """Whether a table is sure to need none of the above, which keeps the common case quick."""
+    return (
+        type(law) is dict
+        and type(dist := law.get("dist")) is str
+        and dist in PARAMETERS
+        and all(k == "dist" or (k in _OWN and type(v) in (int, float)) for k, v in law.items())
+    )
