@@ -76,9 +76,7 @@ def _start() -> tuple[Any, Any]:
 
 
 def _why_not(error: Exception) -> str:
-    version = survey.r_version()
-    if version is None:
-        return f"R was not found, and this needs it; mend that with: {survey.r_cure()}"
+    version = survey.require_r()
     absent = isinstance(error, ModuleNotFoundError) and error.name == "rpy2"
     fault = "is not installed" if absent else f"does not work with R {version} ({error})"
     return f"rpy2 {fault}; mend that with: {survey.rpy2_cure(version)}"

@@ -13,6 +13,8 @@ from importlib import metadata
 from importlib.resources import files
 from pathlib import Path
 
+from pmsbridge.errors import RUnavailableError
+
 SCRIPTS = Path(str(files("pmsbridge.r_scripts")))
 R_PACKAGES = ("igraph", "jsonlite", "testthat", "ReliabilityTheory", "pmscore")
 _PATIENCE = 120
@@ -45,12 +47,19 @@ def rscript() -> str | None:
     return shutil.which("Rscript", path=os.path.join(home, "bin") if home else None)
 
 
-def r_version() -> str | None:
+def _r_version() -> str | None:
     if (program := rscript()) is None:
         return None
     done = _run(program, "--version")
     found = re.search(r"\d+\.\d+\.\d+", done.stdout + done.stderr)
     return found[0] if found else None
+
+
+def require_r() -> str:
+    """R's version."""
+    if (version := _r_version()) is None:
+        raise RUnavailableError(f"R {_r_problem()}; mend that with: {r_cure()}")
+    return version
 
 
 def fitting_rpy2(version: str) -> str:

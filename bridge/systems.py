@@ -51,9 +51,11 @@ def to_r(mission: Mission, phase: str | None = None, *, numbered: bool = False) 
         else:
             drawing = draw(tree_of(structure))
             layout = Layout(drawing.shows, drawing.edges(), types)
-            caution = layout.own_types and (
+            caution = (
                 f"{listed(layout.own_types)} had to be drawn as copies, each set with a type of "
                 "its own; in its signature, only the rows with all or none of a set working count"
+                if layout.own_types
+                else None
             )
         if numbered and layout.own_types:
             raise ModelError(
@@ -137,8 +139,6 @@ def known_fault(network: Network) -> str | None:
         return "it has one-way links, on which ReliabilityTheory answers wrongly"
     if ENDS in network.links:
         return "it has a link from s to t, on which ReliabilityTheory stops with an error"
-    if not network.can_work():
-        return "no path leads from s to t, on which ReliabilityTheory answers wrongly or stops"
     return None
 
 

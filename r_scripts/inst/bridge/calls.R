@@ -26,6 +26,7 @@ inUtf8 <- function(columns) {
   columns
 }
 
-packageVersionOf <- function(name) {
-  format(getNamespaceVersion(loadNamespace(name)))
+needs <- function(package) {
+  loadNamespace(package)
+  NULL
 }

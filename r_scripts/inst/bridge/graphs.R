@@ -9,7 +9,7 @@ graphParts <- function(x) {
   if (!isGraph(graph)) {
     return(NULL)
   }
-  loadNamespace("igraph")
+  needs("igraph")
   # A new igraph needs an old graph upgraded. An old one cannot upgrade a new graph, but reads it.
   graph <- tryCatch(suppressMessages(igraph::upgrade_graph(graph)), error = function(error) graph)
   ends <- igraph::as_edgelist(graph, names = FALSE)

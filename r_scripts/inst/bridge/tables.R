@@ -13,6 +13,6 @@ tableOf <- function(columns, phased) {
   asSignature(structure(columns, class = "data.frame", row.names = rows), phased)
 }
 
-survivalSignature <- function(system) {
-  ReliabilityTheory::computeSystemSurvivalSignature(system)
+survivalSignature <- function(system, cutsets) {
+  ReliabilityTheory::computeSystemSurvivalSignature(system, cutsets)
 }
