@@ -25,13 +25,13 @@ def write_frame(frame: pd.DataFrame, path: Path) -> None:
 def write_csv(frame: pd.DataFrame, file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(map(_csv_cell, frame.columns))
-    writer.writerows(map(_csv_cell, row) for row in _rows(frame))
+    writer.writerows(map(_csv_cell, row) for row in rows_of(frame))
 
 
 def write_json(frame: pd.DataFrame, file: TextIO) -> None:
     """Records, one a line. JSON has no infinity or fractions, so they are text: "inf", "1/9"."""
     file.write("[")
-    for index, row in enumerate(_rows(frame)):
+    for index, row in enumerate(rows_of(frame)):
         record = dict(zip(frame.columns, map(_json_cell, row), strict=True))
         file.write(("," if index else "") + "\n" + json.dumps(record, ensure_ascii=False))
     file.write("\n]\n")
@@ -44,13 +44,13 @@ def as_text(cell: Any) -> str:
     return f"({', '.join(map(str, cell))})" if isinstance(cell, tuple) else str(cell)
 
 
-def _rows(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
+def rows_of(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
     for first in range(0, len(frame), _ROWS_AT_ONCE):
         part = frame.iloc[first : first + _ROWS_AT_ONCE]
         yield from zip(*(column.tolist() for _, column in part.items()), strict=True)
 
 
-def _is_missing(cell: object) -> bool:
+def is_missing(cell: object) -> bool:
     return cell is None or cell is pd.NA or (isinstance(cell, float) and math.isnan(cell))
 
 
@@ -59,10 +59,10 @@ def _csv_cell(cell: object) -> object:
         text = as_text(cell)
         # A spreadsheet would run these as formulas; the apostrophe is its own mark for text.
         return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
-    return "" if _is_missing(cell) else cell
+    return "" if is_missing(cell) else cell
 
 
 def _json_cell(cell: object) -> object:
     if isinstance(cell, Fraction) or (isinstance(cell, float) and math.isinf(cell)):
         return str(cell)
-    return None if _is_missing(cell) else cell
+    return None if is_missing(cell) else cell

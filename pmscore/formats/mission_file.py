@@ -17,6 +17,19 @@ from pmscore.formats.text import read_text
 from pmscore.model.model import Model
 from pmscore.model.values import require_distinct
 
+# Text that is copied from a page has odd spaces. Those in strings and comments are left alone.
+_TOML_SPACES = re.compile(
+    r'''("""(?:\\.|[^\\])*?"""|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)'''
+    r"|[\xa0\u2000-\u200b\u202f\u3000]",
+    re.DOTALL,
+)
+_HINTS = {
+    "[\u201c\u201d\u2018\u2019]": 'use straight quotes ("), not curly ones',
+    r'"[^"]*\\': "write a path with / between its folders",
+    r"=\s*\d+,\d+\s*(#|$)": "write a decimal point, not a comma",
+    r"=\s*[\d.]+ ?[a-df-z][a-z]*\s*([,}#]|$)": 'put a number with a unit in quotes, as in "36 h"',
+}
+
 
 def read_model(path: Path) -> Model:
     parse = parse_json if path.suffix.lower() == ".json" else parse_toml
@@ -37,6 +50,9 @@ def parse_toml(text: str) -> Any:
         try:
             return tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
+            mended = text if text.isascii() else _TOML_SPACES.sub(lambda m: m[1] or " ", text)
+            if mended != text:
+                return parse_toml(mended)
             last = text.rstrip().count("\n") + 1
             cause = str(error).replace("end of document", f"line {last}, the last")
             raise _syntax_error("TOML", cause, text) from None
@@ -74,6 +90,6 @@ def _syntax_error(language: str, cause: str, text: str) -> ModelError:
     found = re.search(r"at line (\d+)", cause)
     line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
     shown = f"\n    {line}" if 0 < len(line) <= 200 and line.isprintable() else ""
-    return ModelError(
-        f"this is not valid {language}: {cause}; check the quotes, brackets and commas there{shown}"
-    )
+    hints = [hint for pattern, hint in _HINTS.items() if re.search(pattern, shown)]
+    fix = hints[0] if hints else "check the quotes, brackets and commas there"
+    return ModelError(f"this is not valid {language}: {cause}; {fix}{shown}")

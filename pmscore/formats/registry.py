@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import importlib
 import inspect
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -17,19 +18,29 @@ if TYPE_CHECKING:
     from pmscore.model.model import Model
 
 # The keys of a phase that say what to take from its `file`.
-FILE_OPTIONS = ("object", "top", "house_events", "include", "deviates")
+FILE_OPTIONS = (
+    *("object", "top", "house_events", "include", "deviates"),
+    *("source", "target", "failing"),
+)
 
 _MISSIONS = {".toml": "mission_file", ".json": "mission_file"}
-_STRUCTURES = dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems") | {
-    ".xml": "open_psa",
-    ".opsa": "open_psa",
+_STRUCTURES = {
+    **dict.fromkeys([".xml", ".opsa"], "open_psa"),
+    **dict.fromkeys([".graphml", ".gml", ".csv", ".tsv", ".txt"], "graph_files"),
+    **dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems"),
 }
 # For each job, the module that has a function of that name, by extension.
 _MODULES: Mapping[str, Mapping[str, str]] = {
-    "read_model": _MISSIONS | _STRUCTURES,
-    "write_model": _MISSIONS,
-    "read_structure": _STRUCTURES,
-    "write_frame": {".csv": "frames", ".json": "frames", ".rds": "r_frames"},
+    "read_model": _MISSIONS | {".xlsx": "workbook", ".xlsm": "workbook"} | _STRUCTURES,
+    "write_model": _MISSIONS | {".xlsx": "workbook_writer"},
+    "read_structure": _STRUCTURES | {".xlsx": "graph_files"},
+    "write_frame": {
+        ".csv": "frames",
+        ".json": "frames",
+        ".xlsx": "xlsx_frames",
+        ".parquet": "parquet_frames",
+        ".rds": "r_frames",
+    },
 }
 _PURPOSES = {
     "read_model": "a mission is read from",
@@ -44,7 +55,11 @@ def read_model(path: Path, options: Mapping[str, Any]) -> Model:
     return model
 
 
-def read_structure(path: Path, options: Mapping[str, Any]) -> Imported:
+def read_structure(
+    path: Path, options: Mapping[str, Any], time_unit: str | None = None
+) -> Imported:
+    if module_for("read_structure", path) == "graph_files":  # whose laws may have units
+        options = {**options, "time_unit": time_unit}
     imported: Imported = _call("read_structure", path, options=options)
     return imported
 
@@ -53,8 +68,18 @@ def write_model(model: Model, path: Path) -> None:
     _call("write_model", path, model, options={})
 
 
-def write_frame(frame: pd.DataFrame, path: Path) -> None:
-    _call("write_frame", path, frame, options={})
+def write_frame(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
+    """Write a result as .csv, .json, .xlsx, .parquet or .rds. Its text stays text there."""
+    if not hasattr(frame, "columns"):
+        raise ModelError(f"a {type(frame).__name__} is no frame; give one, as summary() returns")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index()
+    _call("write_frame", Path(path), frame, options={})
+
+
+def check_writer(path: Path) -> None:
+    """Refuse a table's file now if its format is unknown, or its library is missing."""
+    importlib.import_module(f"pmscore.formats.{module_for('write_frame', path)}")
 
 
 def module_for(job: str, path: Path) -> str:

@@ -44,6 +44,10 @@ class Table:
     def __len__(self) -> int:
         return len(self._lines)
 
+    def unit(self, column: str) -> str:
+        """The unit that a column's heading gives, or ""."""
+        return self._layout[column].unit
+
     @cached_property
     def _marks(self) -> set[str]:
         at = [column.position for name, column in self._layout.items() if name not in _NAME_COLUMNS]
@@ -156,7 +160,9 @@ class Row:
     def quantity(self, column: str) -> Quantity:
         """A number with its own unit, or else its heading's, for `model.units` to convert."""
         cell = self._filled(column)
-        unit = self._table._layout[column].unit
+        unit = self._table.unit(column)
+        if isinstance(cell, Quantity):
+            return cell
         if isinstance(cell, str):
             with located(self.place), located(column):
                 found = read_quantity(cell, self._table._decimal_mark)

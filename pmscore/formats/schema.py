@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numbers
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,20 +14,30 @@ from pmscore.formats.basic_events import Conventions
 from pmscore.formats.files import beside
 from pmscore.formats.imported import Imported, members_of, merged
 from pmscore.model.components import TYPE_KEYS, CommonCause, ComponentType
+from pmscore.model.graph import GRAPH_OPTIONS
 from pmscore.model.model import FORMAT_VERSION, Model
 from pmscore.model.phase import STRUCTURE_KEYS, Phase
 from pmscore.model.trade import in_unit
-from pmscore.model.units import Quantity, as_time
+from pmscore.model.units import as_time
 from pmscore.model.values import as_keyword, as_list, as_name, as_record, as_table
 
-_KEYS = ("format", "name", "time_unit", "types", "phases", "common_causes", "fault_trees")
+_KEYS = (
+    "format",
+    "name",
+    "time_unit",
+    "types",
+    "components",
+    "phases",
+    "common_causes",
+    "fault_trees",
+)
 _PHASE_KEYS = ("name", "duration", *STRUCTURE_KEYS, "gates", "file", *registry.FILE_OPTIONS)
 _CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
 
 
 def model_from_dict(content: object, folder: Path) -> Model:
     """Paths in the content are relative to `folder`."""
-    _check_version(content)
+    check_version(content)
     given = as_record(content, "a mission", _KEYS)
     labels = {
         key: as_name(given[key], key) for key in ("name", "time_unit") if given.get(key, "") != ""
@@ -36,13 +48,19 @@ def model_from_dict(content: object, folder: Path) -> Model:
     phases = [_phase(item, number, folder, unit, imports) for number, item in enumerate(listing, 1)]
     listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
     causes = [_cause(item, number, unit) for number, item in enumerate(listing, 1)]
-    types = _types(given.get("types", ()), unit, imports)
+    imports += [_drawn(phase, unit) for phase in phases if phase._drawn]
+    if "components" in given and "types" in given:
+        raise ModelError("it has both components, which names a parts list, and types; keep one")
+    types = given.get("components", given.get("types", ()))
+    if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
+        types = _parts(types, folder, unit, phases)
+    types = _types(types, unit, imports)
     conventions = _conventions(given.get("fault_trees", {}), imports)
     types, causes = merged(types, causes, imports, phases, unit, conventions)
     return Model(tuple(types), tuple(phases), tuple(causes), **labels)
 
 
-def _check_version(content: object) -> None:
+def check_version(content: object) -> None:
     """This comes first, as a later format may have keys that look like mistakes here."""
     for key, version in content.items() if isinstance(content, Mapping) else ():
         known = version is None or (version in (FORMAT_VERSION, "1") and version is not True)
@@ -51,6 +69,29 @@ def _check_version(content: object) -> None:
                 f"format is {version!r}, and this pmscore reads format {FORMAT_VERSION}; "
                 "upgrade pmscore, or correct the number"
             )
+
+
+def _drawn(phase: Phase, unit: str | None) -> Imported:
+    from pmscore.formats.graph_types import carried_by
+
+    assert phase._drawn
+    with located(f'phase "{phase.name}"'):
+        return carried_by(phase._drawn, unit)
+
+
+def _parts(source: object, folder: Path, unit: str | None, phases: list[Phase]) -> object:
+    from pmscore.formats.parts import parts_tables, types_of
+
+    if isinstance(source, Mapping | list | numbers.Number):
+        raise ModelError(
+            'components is the path of a parts list, such as "parts.csv"; to list components '
+            "here, put them under [types.NAME]"
+        )
+    tables = parts_tables(
+        beside(folder, source) if isinstance(source, str | os.PathLike) else source
+    )
+    used = {name for phase in phases for name in phase.components}
+    return types_of(tables, unit, used, {phase.name for phase in phases})
 
 
 def _conventions(value: object, imports: list[Imported]) -> Conventions:
@@ -104,17 +145,20 @@ def _phase(
         return item
     with located(_place("phase", item, number)):
         given = as_record(item, "a phase", _PHASE_KEYS, ["name", "duration"])
-        if isinstance(given["duration"], str | Quantity):
+        if isinstance(given["duration"], str):
             given["duration"] = as_time(given["duration"], "duration", unit)
         options: dict[str, Any] = {k: given.pop(k) for k in registry.FILE_OPTIONS if k in given}
         if "file" in given:
             if others := [key for key in STRUCTURE_KEYS if key in given]:
                 raise ModelError(f"it has both file and {others[0]}; keep one")
-            imports.append(registry.read_structure(beside(folder, given.pop("file")), options))
+            imports.append(
+                registry.read_structure(beside(folder, given.pop("file")), options, unit)
+            )
             given["structure"] = imports[-1].structure
-        elif options:
-            raise ModelError(f"{next(iter(options))} goes with file; add the file, or remove it")
-        return Phase(**given)
+            return Phase(**given)
+        for key in options.keys() - GRAPH_OPTIONS:
+            raise ModelError(f"{key} goes with file; add the file, or remove it")
+        return Phase(**given, **options)
 
 
 def _cause(item: object, number: int, unit: str | None) -> CommonCause:

@@ -12,12 +12,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-import openpyxl
-from openpyxl.utils import range_boundaries
-
-from pmscore.errors import ModelError, PmscoreError, located
+from pmscore.errors import ModelError, PmscoreError, listed, located
 from pmscore.formats.files import MAX_FILE_BYTES
 from pmscore.formats.grids import MAX_CELLS, MAX_ROWS, Grid, Unreadable, cleaned, too_large
+from pmscore.model.values import folded
 
 EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -43,7 +41,17 @@ class Workbook:
             self._book = self._opened(results=False)
         self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
 
+    def find(self, name: str) -> str | None:
+        """The sheet of that name, in any letter case, singular or plural."""
+        wanted = folded(name).removesuffix("s")
+        found = [title for title in self.names if folded(title).removesuffix("s") == wanted]
+        if len(found) > 1:
+            raise ModelError(f"the sheets {listed(found)} mean the same; rename all but one")
+        return found[0] if found else None
+
     def _opened(self, *, results: bool) -> Any:
+        import openpyxl  # slow to import, and a text file has no need of it
+
         source = io.BytesIO(self._data)
         return openpyxl.load_workbook(source, read_only=True, data_only=results, keep_links=False)
 
@@ -96,6 +104,8 @@ def _value(cell: Any) -> Any:
 
 def _fill_merged(rows: dict[int, list[Any]], ranges: list[bytes]) -> None:
     """A cell merged down several rows belongs to each of them."""
+    from openpyxl.utils import range_boundaries
+
     filled = 0
     for cells in ranges:
         column, first, _, last = range_boundaries(cells.decode())

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import reprlib
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,20 +14,21 @@ from pmscore.formats.files import read_bytes
 from pmscore.formats.grids import Grid, Line, cleaned, split_text
 from pmscore.formats.headers import Column, Header, is_number, units_in
 from pmscore.formats.rows import Row, Table
-from pmscore.formats.text import decode
+from pmscore.formats.sheets import Workbook
+from pmscore.formats.text import read_text
 from pmscore.model.values import folded
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Row", "Table", "read_table"]
+__all__ = ["Row", "Table", "open_workbook", "read_table"]
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _TOTALS = ("total", "totals", "sum", "grand_total")
 
 
 def read_table(
-    source: str | os.PathLike[str] | pd.DataFrame | Grid,
+    source: str | os.PathLike[str] | pd.DataFrame | Workbook,
     columns: Collection[str],
     required: Collection[str] = (),
     *,
@@ -34,6 +36,7 @@ def read_table(
     keep_others: bool = False,
     sheet: str | None = None,
     allow_empty: bool = False,
+    headless: bool = False,
 ) -> Table:
     """The rows of a CSV, TSV or xlsx file as people save it, or of a pandas frame.
 
@@ -43,6 +46,7 @@ def read_table(
     misspelling is an error, and any other column is passed over, with a warning unless it plainly
     only describes the row. In a workbook, the sheet called `sheet` is read if there is one, and
     otherwise the one that has the header. A table with no rows is an error, unless `allow_empty`.
+    With `headless`, a file of just the required columns may have no header at all.
 
     The result has `.columns` and `.place`, a length, and rows to iterate over. A `Row` reads a
     cell by its column: `name`, `number`, `count`, `time` (which converts units) or `flag`. `has`
@@ -54,31 +58,40 @@ def read_table(
     [('pump', 48.0), ('1', 36.0)]
     """
     header = Header(columns, required, aliases, keep_others)
-    if isinstance(source, str | os.PathLike):
-        with located(path := Path(source)):
-            source = _grid_of(path, header, sheet)
-    table = _under_header(source, header) if isinstance(source, Grid) else _of_frame(source, header)
+    if isinstance(source, str | os.PathLike | Workbook):
+        with located(source.path if isinstance(source, Workbook) else Path(source)):
+            grid = _grid_of(source, header, sheet)
+        table = _under_header(_with_header(grid, header) if headless else grid, header)
+    else:
+        table = _of_frame(source, header)
     if not table and not allow_empty:
         raise ModelError(f"{table.place or 'the frame'}: there are no rows under the header")
     return table
 
 
-def _grid_of(path: Path, header: Header, sheet: str | None) -> Grid:
-    data = read_bytes(path)
-    if path.suffix.lower() not in _WORKBOOKS and not data.startswith(b"PK\x03\x04"):
-        return split_text(decode(data, path), str(path), header.fit)
-    from pmscore.formats.sheets import Workbook
+def open_workbook(path: Path) -> Workbook | None:
+    """The file as a workbook, if its extension says that it is one."""
+    return Workbook(read_bytes(path), path) if path.suffix.lower() in _WORKBOOKS else None
 
-    book = Workbook(data, path)
-    named = [name for name in book.names if folded(name) == folded(sheet or "")]
-    grids = {name: book.grid(name) for name in named or book.names}
+
+def _grid_of(source: str | os.PathLike[str] | Workbook, header: Header, sheet: str | None) -> Grid:
+    if isinstance(source, Workbook):
+        return _best_sheet(source, header, sheet)
+    if book := open_workbook(path := Path(source)):
+        return _best_sheet(book, header, sheet)
+    return split_text(read_text(path), str(path), header.fit)
+
+
+def _best_sheet(book: Workbook, header: Header, sheet: str | None) -> Grid:
+    named = book.find(sheet) if sheet else None
+    grids = {name: book.grid(name) for name in ([named] if named else book.names)}
     if not grids:
         raise ModelError("the workbook has no sheet of cells")
     fits = {name: header.fit(grid.lines) for name, grid in grids.items()}
     best = max(fits, key=lambda name: fits[name][:-1])
     rivals = [name for name, fit in fits.items() if name != best and fit[:2] == fits[best][:2]]
     if rivals and fits[best][1]:
-        warn(f'{path}: only the sheet "{best}" is read, though {listed(rivals)} has such a table')
+        warn(f'{book.path}: {listed(rivals)} has such a table too; only "{best}" is read')
     return grids[best]
 
 
@@ -95,6 +108,14 @@ def _of_frame(frame: Any, header: Header) -> Table:
     lines = [(n, [cleaned(cell) for cell in row]) for n, row in enumerate(rows)]
     lines = [line for line in lines if any(cell is not None for cell in line[1])]
     return Table(Grid("", lines), layout, lines, labels)
+
+
+def _with_header(grid: Grid, header: Header) -> Grid:
+    names = list(header.required)
+    if header.fit(grid.lines)[0] == len(names) or any(len(c) != len(names) for _, c in grid.lines):
+        return grid
+    warn(f"{grid.place}: it has no header {','.join(names)}, so its first line is read as a row")
+    return replace(grid, lines=[(0, names), *grid.lines])
 
 
 def _under_header(grid: Grid, header: Header) -> Table:

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
-from unicodedata import normalize
 
 from pmscore.errors import ModelError, listed, located, unknown, warn
 from pmscore.model.components import CommonCause, ComponentType
@@ -17,7 +16,7 @@ from pmscore.model.network import ENDS
 from pmscore.model.phase import Phase
 from pmscore.model.timeline import Timeline
 from pmscore.model.trade import in_unit
-from pmscore.model.values import as_name, as_table, require_distinct
+from pmscore.model.values import as_name, as_table, look_alike, require_distinct
 
 FORMAT_VERSION = 1
 
@@ -170,7 +169,9 @@ class Model:
             if name not in self.type_of:
                 cause = unknown("component", name, self.type_of)
                 hint = "" if "did you mean" in cause else "; list it under a type"
-                if normalize("NFC", name) in {normalize("NFC", known) for known in self.type_of}:
+                if phase._from_graph:
+                    hint += '; or, if only the links can fail, set failing = "links"'
+                if look_alike(name) in map(look_alike, self.type_of):
                     hint = "; they look alike but store an accent differently, so copy the name"
                 raise phase.error_at(name, cause + hint)
         if not isinstance(phase.structure, Formula):

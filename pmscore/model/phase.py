@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 from pmscore.errors import ModelError, located, warn
 from pmscore.model import formula_parser, network
 from pmscore.model.formula import Formula, as_sets, from_sets
+from pmscore.model.graph import GRAPH_OPTIONS, Diagram, diagram_of, graph_of
 from pmscore.model.network import Network
 from pmscore.model.notation import Text
 from pmscore.model.values import as_name, as_number, as_table, plain
@@ -22,6 +23,9 @@ STRUCTURE_KEYS = ("works", "fails", "diagram", "paths", "cuts")
 class Phase:
     """One phase of a mission. Give exactly one of works, fails, diagram, paths and cuts.
 
+    A diagram may be a NetworkX or igraph graph. `source` and `target` then name its ends, and
+    `failing` says whether its "vertices", its "links" or "both" can fail.
+
     >>> Phase("cruise", 10, works="(e1 | e2) & nav")
     Phase('cruise', 10, works='(e1 | e2) & nav')
     """
@@ -30,6 +34,7 @@ class Phase:
     duration: float
     structure: Structure
     _written: Mapping[str, Any]
+    _drawn: Diagram | None  # a graph, whose attributes may give types and laws
 
     def __init__(
         self,
@@ -38,10 +43,13 @@ class Phase:
         works: str | None = None,
         *,
         fails: str | None = None,
-        diagram: str | None = None,
+        diagram: object = None,
         paths: Iterable[Iterable[str | int]] | None = None,
         cuts: Iterable[Iterable[str | int]] | None = None,
         gates: Mapping[str, str] | None = None,
+        source: object = None,
+        target: object = None,
+        failing: str | None = None,
         structure: Structure | None = None,
     ) -> None:
         name = as_name(name, "phase name")
@@ -50,10 +58,13 @@ class Phase:
         given = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
         with located(f'phase "{name}"'):
             duration = as_number(duration, "duration")
-            structure, written = _read_structure(given, gates)
+            drawn = _read_graph(diagram, (source, target, failing))
+            structure, written = _read_structure(given, gates, drawn)
         if isinstance(structure, Network) and not structure.can_work():
             warn(f'phase "{name}": no path leads from s to t, so it always fails; check its links')
-        vars(self).update(name=name, duration=duration, structure=structure, _written=written)
+        vars(self).update(
+            name=name, duration=duration, structure=structure, _written=written, _drawn=drawn
+        )
 
     def __repr__(self) -> str:
         keys = "".join(f", {key}={value!r}" for key, value in list(self.to_dict().items())[2:])
@@ -102,11 +113,26 @@ class Phase:
         return ModelError(cause)
 
     @property
+    def _from_graph(self) -> bool:
+        return isinstance(self.structure, Network) and not self._written
+
+    @property
     def gate_names(self) -> tuple[str, ...]:
         return tuple(self._written.get("gates", ()))
 
 
-def _read_structure(given: dict[str, Any], gates: object) -> tuple[Structure, dict[str, Any]]:
+def _read_graph(diagram: object, options: tuple[object, ...]) -> Diagram | None:
+    if (graph := graph_of(diagram)) is not None:
+        return diagram_of(graph, *options)
+    for key, value in zip(GRAPH_OPTIONS, options, strict=True):
+        if value is not None:
+            raise ModelError(f"{key} goes with a graph, in a file or from Python; remove it")
+    return None
+
+
+def _read_structure(
+    given: dict[str, Any], gates: object, drawn: Diagram | None
+) -> tuple[Structure, dict[str, Any]]:
     """The structure, and the keys that state it as its author did."""
     if not given:
         raise ModelError(f"it has no structure; add one of {', '.join(STRUCTURE_KEYS)}")
@@ -120,7 +146,7 @@ def _read_structure(given: dict[str, Any], gates: object) -> tuple[Structure, di
     if gates is not None:
         raise ModelError(f"gates go with works or fails, not with {key}; remove them")
     if key == "diagram":
-        return network.parse_diagram(value), given
+        return (drawn.network, {}) if drawn else (network.parse_diagram(value), given)
     if key == "structure":
         if not isinstance(value, Formula | Network):
             raise ModelError("structure takes another phase's .structure; give text as works")

@@ -119,7 +119,7 @@ def _ratio(unit: str, time_unit: str | None, what: str) -> Fraction:
         )
     raise ModelError(
         f'{what} is given in terms of "{unit}", but the mission does not say what its own unit '
-        f'is; set time_unit, such as time_unit = "{unit}"'
+        f'is; set time_unit = "{unit}" or the like (in a workbook, on the sheet "mission")'
     )
 
 

@@ -74,6 +74,11 @@ def folded(word: str) -> str:
     return re.sub(r"[\s_.:*-]+", "_", unicodedata.normalize("NFKC", word).casefold()).strip("_")
 
 
+def look_alike(name: str) -> str:
+    """The same for two names that differ only in how their accents are stored."""
+    return unicodedata.normalize("NFC", name)
+
+
 def as_keyword(value: object, what: str, choices: Collection[str]) -> str:
     """One of a few lower-case words, written in any letter case."""
     if isinstance(value, str):
