@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, overload
 
@@ -19,6 +20,7 @@ from pmscore.analysis.importance import importance
 from pmscore.analysis.jumps import jumps
 from pmscore.analysis.plan import Plan
 from pmscore.analysis.signature import Signature
+from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.arrays import FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
 from pmscore.formats import registry
@@ -167,6 +169,21 @@ class Mission:
         With no phase it explains every jump, which takes some solves for each.
         """
         return jumps(self._model, self._compiled, phase, top)
+
+    def simulate(
+        self,
+        samples: int = 100_000,
+        seed: int | None = None,
+        executor: Executor | None = None,
+        *,
+        method: str = "auto",
+        level: float = 0.95,
+    ) -> Simulation:
+        """A Monte Carlo estimate of the unreliability, "plain" or by "importance" sampling.
+
+        The same seed gives the same result with any executor, or none.
+        """
+        return simulate(self._model, self._compiled, samples, seed, executor, method, level)
 
     def plan(self) -> Plan:
         """The route chosen for each subsystem, and its cost."""
