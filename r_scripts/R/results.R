@@ -1,0 +1,81 @@
+# What a mission's structure and lifetimes give.
+
+computeMissionSurvivalSignature <- function(mission, phase = NULL, groups = "meta", frac = FALSE,
+                                            zeros = TRUE) {
+  if (is.list(groups)) {
+    groups <- toJson(lapply(byName(groups, "groups", "group"), function(x) as.list(componentNames(x))))
+  }
+  if (is.character(mission)) mission <- readMission(mission)
+  mission <- asMission(mission)
+  flags <- list(phase = phase, groups = groups, exact = frac, "no-zeros" = !zeros)
+  table <- ask("signature", list(mission = mission), flags, "Probability")
+  # Counts by mode are no more independent than counts by phase.
+  modes <- any(vapply(mission$types, function(type) length(type[["modes"]]) > 0, TRUE))
+  asSignature(table, length(mission$phases) > 1 || modes)
+}
+
+print.phased_signature <- function(x, ...) {
+  cat("The survival signature of a phased mission\n")
+  NextMethod()
+}
+
+metaTypes <- function(mission) {
+  ask("meta-types", list(mission = mission))
+}
+
+summary.phased_mission <- function(object, ...) {
+  ask("reliability", list(mission = object))
+}
+
+missionReliability <- function(mission, t = NULL, side = "left") {
+  if (is.null(t)) {
+    if (is.character(mission)) mission <- readMission(mission)
+    t <- sum(vapply(asMission(mission)$phases, function(phase) as.double(phase$duration), 0))
+    if (missing(side)) side <- "right"
+  }
+  # In lots, as a command line's length is limited.
+  lots <- if (length(t) > 1000) split(t, ceiling(seq_along(t) / 1000)) else list(t)
+  do.call(rbind, lapply(unname(lots), function(at) {
+    ask("reliability", list(mission = mission), list(at = at, side = side))
+  }))
+}
+
+missionCurve <- function(mission, points = 200) {
+  asCurve(ask("reliability", list(mission = mission), list(curve = points)))
+}
+
+missionImportance <- function(mission, by = "component", t = NULL, side = "left",
+                              fussellVesely = NULL) {
+  flags <- list(by = by, at = t, side = side, "fussell-vesely" = isTRUE(fussellVesely),
+                "no-fussell-vesely" = isFALSE(fussellVesely))
+  ask("importance", list(mission = mission), flags)
+}
+
+missionCutSets <- function(mission, top = 20) {
+  flags <- if (identical(top, Inf)) list(all = TRUE) else list(top = top)
+  sets <- ask("cut-sets", list(mission = mission), flags, c("cut_set", "order", "probability", "total"))
+  # Each (component, phase) pair becomes a component, named for the phase.
+  sets$cut_set <- lapply(sets$cut_set, function(pairs) {
+    stats::setNames(vapply(pairs, `[`, "", 1), vapply(pairs, `[`, "", 2))
+  })
+  sets
+}
+
+missionJumps <- function(mission, phase = NULL, top = 10) {
+  ask("jumps", list(mission = mission), list(phase = phase, top = top),
+      c("phase", "t", "failed", "probability", "share"))
+}
+
+simulateMission <- function(mission, samples = 1e5, seed = sample.int(1e9, 1), method = "auto",
+                            level = 0.95, workers = NULL) {
+  flags <- list(samples = samples, seed = seed, method = method, level = level, workers = workers)
+  ask("simulate", list(mission = mission), flags)
+}
+
+studyMission <- function(mission, variants, workers = NULL) {
+  ask("study", list(mission = mission, variants = variants), list(workers = workers))
+}
+
+crosscheckMission <- function(mission, maxSeconds = 120) {
+  ask("crosscheck", list(mission = mission), list("max-seconds" = maxSeconds), program = "pmsbridge")
+}

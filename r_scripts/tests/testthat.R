@@ -1,0 +1,4 @@
+library(testthat)
+library(pmscore)
+
+test_check("pmscore")

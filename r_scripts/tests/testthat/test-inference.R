@@ -1,0 +1,36 @@
+needProgram()
+
+series <- createMission(createPhase("p", 1, ~ x & y), types = list(a = "x", b = "y"),
+                        lifetimes = list(a = rate(0.5), b = rate(1.5)))
+times <- list(b = c(1, 4, 6), a = c(3, 5))
+
+test_that("predictions match data and priors by name", {
+  # A lone component's predictive value is (alpha + survivors) / (alpha + beta + tested).
+  predicted <- predictReliability(c(2, 4.5), series, times, alpha = list(b = 2, a = c(1, 3)))
+  expectClose(predicted$reliability, c(3 / 4 * 4 / 6, 4 / 6 * 3 / 6))
+  bounds <- predictReliabilityBounds(2, series, times, yLower = 0.25, yUpper = 0.75)
+  expectClose(c(bounds$lower, bounds$upper), c(2.5 / 4 * 2.5 / 5, 3.5 / 4 * 3.5 / 5))
+})
+
+test_that("the system signature takes any names, and the mean life divides by the rate", {
+  expect_identical(systemSignature(~ pump & (left | right), frac = TRUE), c("1/3", "2/3", "0"))
+  expect_equal(meanTimeToFailure(series), 1 / 2, tolerance = 1e-9)
+})
+
+test_that("pass-or-fail tests give the exact posterior predictive value", {
+  tests <- data.frame(type = "T1", phase = "system", tested = 8, survived = 7)
+  # The second moment of Beta(8, 2), which is not its mean squared.
+  expectClose(inferMission(~ a & b, tests, draws = 200)$reliability, 8 * 9 / (10 * 11))
+})
+
+test_that("an exponential fit is failures over time on test, and its band holds its curve", {
+  lives <- data.frame(type = c("a", "a", "a", "b", "b"), time = c(1, 2, 5, 3, 7),
+                      censored = c(FALSE, FALSE, TRUE, FALSE, FALSE))
+  expect_equal(fitLifetimes(lives, "exponential")$estimate, c(2 / 8, 2 / 10), tolerance = 1e-9)
+  band <- missionBand(series, lives, list(a = "exponential", b = "exponential"), points = 5, draws = 200)
+  expect_equal(band$reliability, exp(-0.45 * band$t), tolerance = 1e-9)
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  plot(band)
+  expect_lt(graphics::par("usr")[3], min(band$low))
+})
