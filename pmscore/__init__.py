@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from pmscore.analysis.fits import Fits
     from pmscore.analysis.posterior import Posterior
     from pmscore.analysis.signature import Signature
+    from pmscore.formats.r_signatures import read_signature
+    from pmscore.formats.registry import write_frame
     from pmscore.inference import (
         fit,
         infer,
@@ -50,10 +52,12 @@ __all__ = [
     "mean_time_to_failure",
     "predict",
     "predict_bounds",
+    "read_signature",
     "set_memory_budget",
     "study",
     "system_signature",
     "weibull",
+    "write_frame",
 ]
 
 # Imported on first use, so that `pmscore --help` waits for neither NumPy nor pandas.
@@ -61,6 +65,8 @@ _HOMES = {
     "analysis.fits": ("Fits",),
     "analysis.posterior": ("Posterior",),
     "analysis.signature": ("Signature",),
+    "formats.r_signatures": ("read_signature",),
+    "formats.registry": ("write_frame",),
     "inference": (
         "fit",
         "infer",

@@ -23,11 +23,11 @@ from pmscore.errors import LimitError, ModelError, warn
 from pmscore.model.model import Model
 from pmscore.model.values import as_number
 
-MAX_RESULTS = 50_000_000
+MAX_RESULTS = 20_000_000
 _CHANCES_AT_ONCE = 2**21
 _CASES_AT_ONCE = 2048
 _WORK_AT_ONCE = 2e9
-_WORK_FOR_DRAWS = 2e10  # inner steps: well under a minute
+_WORK_FOR_DRAWS = 2e10  # inner steps: of the order of a minute
 _LEAST_DRAWS = 200
 _LEAST_IN_TAIL = 5
 

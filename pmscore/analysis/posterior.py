@@ -27,6 +27,7 @@ from pmscore.model.timeline import Instants
 
 USUAL_DRAWS = 10_000
 EXACT_WORK = 5e9  # inner steps: some seconds
+_TRUSTED_ERROR = 0.1
 
 
 class Evidence(NamedTuple):
@@ -110,9 +111,13 @@ class Posterior:
             return
         self._means = self._samples().mean(axis=2)
         self._errors = self._samples().std(axis=2, ddof=1).max(axis=0) / math.sqrt(job.count)
+        # Where a few draws hold most of the mean, the spread misses the still rarer ones too.
+        skewed = (self._errors > _TRUSTED_ERROR * self._means[0]).any()
         warn(
             f"the exact posterior predictive value is out of reach, so it is the mean of "
             f"{job.count:,} draws, with a standard error of {self.error:.2g}"
+            + "; a few draws dominate, so the unreliability may well be higher than that suggests: "
+            "use more draws, or quote the credible limits" * int(skewed)
         )
 
     @property
