@@ -176,8 +176,10 @@ def _label_side(axis: Axis, side: Side, span: float) -> None:
     style: dict[str, Any] = {"fontsize": size, "rotation": 90 * upright}
     axis.set_ticks(range(0, len(labels), step), labels[::step], **style)
     axis.set_tick_params(length=0)
+    modes = any(name.endswith("]") for name in side.names)
+    counted = "number working, or failed in a [mode]" if modes else "number working"
     names = ", ".join(lettering.shortened(name, 48) for name in side.names)
     title = "\n".join(
-        textwrap.wrap(f"number working: {names}" if names else "", max(int(span / 4.6), 24))
+        textwrap.wrap(f"{counted}: {names}" if names else "", max(int(span / 4.6), 24))
     )
     axis.set_label_text(title, fontsize=SMALL, **lettering.literal(title))

@@ -71,7 +71,9 @@ def _sections(mission: Mission) -> dict[str, list[Item]]:
         sections["The answer"] = list(results.answer())
         sections["Reliability over time"] = within_reach("The curve", results.curves)
         sections["Where the mission is lost"] = list(results.where_lost())
-    sections["Block diagrams"] = list(structure.diagrams(mission))
+    sections["Block diagrams"] = list(
+        structure.diagrams(mission, results.lost if results else None)
+    )
     if results:
         sections["What to improve"] = list(results.what_to_improve())
     sections["Survival signature"] = within_reach(

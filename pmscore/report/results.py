@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from pmscore import digits
+from pmscore.engine.budget import OverBudget, TooCostly
+from pmscore.errors import LimitError
 from pmscore.mission import Mission
 from pmscore.report import bars, curves
 from pmscore.report.bars import largest, percent
@@ -27,6 +30,7 @@ from pmscore.report.content import (
 from pmscore.report.figures import inline_svg, new_axes
 
 _MOST_PHASES, _MOST_JUMPS, _CAUSES_EACH, _TOP = 30, 5, 4, 10
+_MOST_NODES = 4_000_000  # in the decision diagrams of the cut sets
 
 
 class Results:
@@ -42,6 +46,7 @@ class Results:
         self._importance: pd.DataFrame | None = None
         # Found now, as the answer names the first thing to improve.
         self._ranking = within_reach("The importance of the components", self._components)
+        self._ways = within_reach("The minimal cut sets", self._cut_sets)
 
     def answer(self) -> Iterator[Item]:
         q = self.unreliability
@@ -122,6 +127,7 @@ class Results:
         return Table(columns, "lrrrrr", rows, caption * (len(kept) < len(self.lost)))
 
     def _jumps(self) -> Iterator[Item]:
+        self._require_cut_sets("jumps")
         sizes = self.losses[:, 0]
         kept = [i for i in np.sort(largest(sizes, _MOST_JUMPS)) if sizes[i]]
         rows = [
@@ -136,7 +142,7 @@ class Results:
             "llrr",
             rows,
             f"The likeliest causes of {which}, at most {_CAUSES_EACH} apiece: failures that did "
-            "not end the mission earlier, and do here. They overlap, so shares need not add up.",
+            "not end the mission earlier, and do here. They can overlap, so shares need not add up.",
         )
 
     def what_to_improve(self) -> Iterator[Item]:
@@ -145,7 +151,7 @@ class Results:
             return
         yield from self._ranking
         yield Heading("The likeliest ways to fail")
-        yield from within_reach("The minimal cut sets", self._cut_sets)
+        yield from self._ways
 
     def _components(self) -> Iterator[Item]:
         if not self.unreliability:
@@ -175,7 +181,26 @@ class Results:
             "risk achievement worth (RAW) Q₀/Q, and risk reduction worth (RRW) Q/Q₁.",
         )
 
+    @cached_property
+    def _cut_sets_fit(self) -> bool:
+        try:
+            self.mission._compiled.cuts(len(self.lost) - 1, _MOST_NODES)
+        except (TooCostly, OverBudget):
+            return False
+        return True
+
+    def _require_cut_sets(self, command: str) -> None:
+        """They can take hours where R(t) takes seconds, so a trial of bounded size goes first."""
+        if not self._cut_sets_fit:
+            raise LimitError(
+                "finding the cut sets takes more work or memory than a report allows; "
+                f'"pmscore {command}" keeps on for longer'
+            )
+
     def _cut_sets(self) -> Iterator[Item]:
+        if not self.unreliability:
+            return
+        self._require_cut_sets("cut-sets")
         frame, total = self.mission.cut_sets(top=_TOP), self.mission.count_cut_sets()
         rows = [
             (

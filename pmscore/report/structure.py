@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from pmscore.analysis.groups import groups_of
 from pmscore.analysis.table import PROBABILITY
+from pmscore.arrays import FloatArray
 from pmscore.errors import LimitError
 from pmscore.mission import Mission
 from pmscore.report import heat_map
@@ -28,6 +29,7 @@ from pmscore.report.figures import diagram_axes, inline_svg, new_axes
 MOST_DIAGRAMS, MOST_BLOCKS = 20, 4_000
 SMALL_ROWS, SMALL_COMPONENTS = 20_000, 40
 _SHEET = PAGE_HEIGHT / 4  # rows are grouped to about this height, and print breaks between groups
+_ASPECT = PAGE_WIDTH / PAGE_HEIGHT
 _LISTED_ROWS, _LISTED_COLUMNS = 40, 14
 _KEYS = {
     "repeated": "An orange block is a component that the phase relies on in more than one place.",
@@ -38,35 +40,44 @@ _KEYS = {
 }
 
 
-def diagrams(mission: Mission) -> Iterator[Item]:
+def diagrams(mission: Mission, lost: FloatArray | None) -> Iterator[Item]:
+    """Where a page cannot hold them all, it has those of the phases in which most is `lost`."""
     groups = by_structure(mission.phases)
-    items: list[Item] = []
-    kinds, blocks = set[str](), 0
-    for number, alike in enumerate(groups):
-        if number == MOST_DIAGRAMS or blocks > MOST_BLOCKS:
-            left = [phase for phases in groups[number:] for phase in phases]
-            reason = 'a page cannot hold them all; "pmscore plot --kind diagram --phase" draws one'
-            what = f"The diagrams of {counted(len(left), 'phase')} ({names_of(left, 4)})"
-            items.append(Missing(what, reason))
+    order = list(range(len(groups)))
+    if lost is not None:
+        index = mission._model.phase_index
+        order.sort(key=lambda number: -sum(lost[index(phase.name)] for phase in groups[number]))
+    shown: dict[int, list[Item]] = {}
+    kinds: list[str] = []
+    for number in order[:MOST_DIAGRAMS]:
+        if len(kinds) > MOST_BLOCKS:
             break
-        items.append(Heading(names_of(alike)))
+        alike = groups[number]
+        shown[number] = [Heading(names_of(alike))]
         try:
             rows = rows_of(mission, alike[0])
         except LimitError as error:
-            items.append(Missing("The diagram", str(error)))
+            shown[number].append(Missing("", str(error)))
             continue
-        kinds |= {block.kind for row in rows for block in row.blocks}
-        blocks += sum(len(row.blocks) for row in rows)
+        kinds += [block.kind for row in rows for block in row.blocks]
         for i, sheet in enumerate(_sheets(rows)):
-            ax = diagram_axes(sheet, min(1, PAGE_WIDTH / sheet.width, PAGE_HEIGHT / sheet.height))
-            description = f"Block diagram of {names_of(alike)}"
-            items.append(Picture(inline_svg(ax, f"diagram{number}-{i}", description)))
+            ax = diagram_axes(sheet, min(1, PAGE_WIDTH / sheet.width))
+            svg = inline_svg(ax, f"diagram{number}-{i}", f"Block diagram of {names_of(alike)}")
+            shown[number].append(Picture(svg))
     key = ["A phase works while working blocks lead from s to t."]
     key += [text for kind, text in _KEYS.items() if kind in kinds]
     if any(kind.modes for kind in mission.types):
         key.append('A block "not X[m]" works unless component X has failed in mode m.')
     yield Paragraph(" ".join(key))
-    yield from items
+    if left := [phase for n, alike in enumerate(groups) if n not in shown for phase in alike]:
+        which = "first" if lost is None else "phases that lose most"
+        yield Missing(
+            f"The diagrams of {counted(len(left), 'phase')} ({names_of(left, 4)})",
+            f"the page has room for the {which} alone; "
+            '"pmscore plot --kind diagram --phase" draws any one',
+        )
+    for number in sorted(shown):
+        yield from shown[number]
 
 
 def _sheets(rows: list[Drawing]) -> list[Drawing]:
@@ -77,7 +88,7 @@ def _sheets(rows: list[Drawing]) -> list[Drawing]:
         sheets[-1].append(row)
     drawn = [stacked(sheet) for sheet in sheets]
     for sheet in drawn:  # at one width, all have one scale on any screen
-        sheet.width = max(PAGE_WIDTH, *(row.width for row in rows))
+        sheet.width = max(PAGE_WIDTH, *(max(r.width, r.height * _ASPECT) for r in rows))
     return drawn
 
 
@@ -99,6 +110,8 @@ def signature(mission: Mission) -> Iterator[Item]:
         "For each number of components working in each group at the end of each phase, the share "
         "of those histories in which every phase works. It depends on the structure alone. "
         f"It has {counted(len(table), 'row')}, and is above 0 in {len(frame):,}."
+        + " A count marked [m] is of those that have failed in mode m."
+        * any(kind.modes for kind in mission.types)
     )
     groups = table.groups().itertuples()
     yield Table(

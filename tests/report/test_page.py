@@ -139,6 +139,15 @@ def test_a_part_out_of_reach_gives_its_reason_and_spares_the_rest(
     assert "it is past a limit" in text[section]
 
 
+def test_cut_sets_that_would_take_too_long_are_given_up(page_of, monkeypatch):
+    monkeypatch.setattr("pmscore.report.results._MOST_NODES", 50)
+    votes = [f"atleast({k}, {', '.join(f'u{i}' for i in range(50))})" for k in (40, 45)]
+    text = page_of(of_phases(*(pmscore.Phase(f"p{i}", 9, vote) for i, vote in enumerate(votes))))
+    assert '"pmscore jumps" keeps on' in text["where-the-mission-is-lost"]
+    assert '"pmscore cut-sets" keeps on' in text["what-to-improve"]
+    assert "Criticality" in text["what-to-improve"]
+
+
 def test_a_mission_that_cannot_fail_says_so(page_of):
     text = page_of(of_phases(pmscore.Phase("p", 1, "a"), rate=0))
     assert "Reliability|1|Unreliability|0|" in text["the-answer"]
@@ -179,9 +188,10 @@ def test_a_law_from_python_is_named_though_no_file_can_hold_it(page_of):
 
 def test_what_a_large_mission_leaves_out_is_counted(page_of):
     phases = [pmscore.Phase(f"p{i}", 1, f"a{i} | a{i + 1}") for i in range(45)]
-    phases[0] = pmscore.Phase("wide", 1, " & ".join(f"c{i}" for i in range(801)))
+    phases[0] = pmscore.Phase("wide", 0.1, " & ".join(f"c{i}" for i in range(801)))
     text = page_of(of_phases(*phases))
     assert "too large to read, with 801 blocks" in text["block-diagrams"]
     assert "The diagrams of 25 phases" in text["block-diagrams"]
+    assert "|p44|" in text["block-diagrams"] and "|a1|" not in text["block-diagrams"]
     assert "The 30 phases that lose most, of 45." in text["where-the-mission-is-lost"]
     assert "too large to show" in text["survival-signature"]
