@@ -47,15 +47,26 @@ run <- function(program, arguments, folder, result = "") {
   on.exit(setEnvironment(before))
   log <- file.path(folder, "messages.txt")
   status <- system2(words[1], shQuote(c(words[-1], arguments)), stdout = FALSE, stderr = log)
-  lines <- readLines(log, encoding = "UTF-8", warn = FALSE)
-  lines <- gsub(file.path(folder, "mission.json: "), "", lines, fixed = TRUE)
-  lines <- gsub(file.path(folder, ""), "", lines, fixed = TRUE)
+  lines <- inCallersTerms(readLines(log, encoding = "UTF-8", warn = FALSE), folder)
   warned <- startsWith(lines, "warning: ")
   for (line in lines[warned]) warning(sub("^warning: ", "", line), call. = FALSE)
   if (status != 0 && !(status <= 2 && file.exists(result))) {
     cause <- if (any(!warned)) lines[!warned] else paste(program, "ended with status", status)
     stop(sub("^error: ", "", paste(cause, collapse = "\n")), call. = FALSE)
   }
+}
+
+# The caller never saw the files in `folder`, and a CSV's line 2 is the data frame's row 1.
+inCallersTerms <- function(lines, folder) {
+  ours <- grepl(folder, lines, fixed = TRUE)
+  lines <- gsub(file.path(folder, "mission.json: "), "", lines, fixed = TRUE)
+  for (name in sub("[.]csv$", "", list.files(folder, "[.]csv$"))) {
+    lines <- gsub(file.path(folder, paste0(name, ".csv")), name, lines, fixed = TRUE)
+    at <- regexpr(paste0("(?<=", name, ": )line [0-9]+"), lines, perl = TRUE)
+    at[!ours] <- -1L
+    regmatches(lines, at) <- sprintf("row %d", as.integer(substring(regmatches(lines, at), 6)) - 1L)
+  }
+  gsub(file.path(folder, ""), "", lines, fixed = TRUE)
 }
 
 newFolder <- function() {
@@ -81,14 +92,23 @@ asFile <- function(input, name, folder) {
     return(writeUtf8(toJson(unclass(asMission(input))), file.path(folder, "mission.json")))
   }
   if (!is.data.frame(input)) stop(name, " must be a data frame or a file's name", call. = FALSE)
+  # It would be a blank line, which a reader of CSV passes over.
+  empty <- which(rowSums(!is.na(input)) == 0)
+  if (length(empty) > 0) {
+    stop(name, ": row ", empty[1], " is all NA; fill it in, or remove it", call. = FALSE)
+  }
   writeUtf8(toCsv(input), file.path(folder, paste0(name, ".csv")))
 }
 
 # NULL and FALSE leave a flag out. The form --flag=value keeps a value from being read as a flag.
+# The program keeps only the last of a repeated flag, except for those marked with I().
 asFlags <- function(flags) {
   unlist(Map(function(name, value) {
     if (is.null(value) || isFALSE(value)) return(NULL)
     if (length(value) == 0) stop(name, " is empty; give at least one value", call. = FALSE)
+    if (length(value) > 1 && !inherits(value, "AsIs")) {
+      stop(if (name == "at") "t" else name, " has ", length(value), " values; give one", call. = FALSE)
+    }
     flag <- paste0("--", name)
     if (isTRUE(value)) flag else paste0(flag, "=", asText(value))
   }, names(flags), flags), use.names = FALSE)

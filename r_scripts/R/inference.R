@@ -1,7 +1,7 @@
 # From test data to reliability. Arguments are named as in ReliabilityTheory where it has them.
 
 predictReliability <- function(at.times, system, test.data, alpha = 1, beta = 1, phase = NULL) {
-  flags <- c(list(at = at.times, phase = phase), asPriors(alpha = alpha, beta = beta))
+  flags <- c(list(at = I(at.times), phase = phase), asPriors(alpha = alpha, beta = beta))
   ask("predict", list(mission = system, test.data = asLives(test.data)), flags)
 }
 
@@ -9,7 +9,7 @@ predictReliabilityBounds <- function(at.times, system, test.data, nLower = 2, nU
                                      yLower = 0.5, yUpper = 0.5, phase = NULL) {
   priors <- asPriors("n-lower" = nLower, "n-upper" = nUpper, "y-lower" = yLower, "y-upper" = yUpper)
   inputs <- list(mission = system, test.data = asLives(test.data))
-  ask("predict-bounds", inputs, c(list(at = at.times, phase = phase), priors))
+  ask("predict-bounds", inputs, c(list(at = I(at.times), phase = phase), priors))
 }
 
 systemSignature <- function(system, phase = NULL, frac = FALSE) {
@@ -21,8 +21,8 @@ meanTimeToFailure <- function(mission, phase = NULL) {
 }
 
 inferMission <- function(mission, tests, alpha = 1, beta = 1, level = 0.9, draws = NULL, seed = 0,
-                         workers = NULL) {
-  flags <- list(level = level, draws = draws, seed = seed, workers = workers)
+                         workers = NULL, evidence = FALSE) {
+  flags <- list(level = level, draws = draws, seed = seed, workers = workers, evidence = evidence)
   ask("infer", list(mission = mission, tests = tests), c(flags, asPriors(alpha = alpha, beta = beta)))
 }
 

@@ -99,6 +99,9 @@ print.phased_mission <- function(x, ...) {
   cat("A phased mission", if (!is.null(x[["name"]])) paste0(": ", x[["name"]]), "\n", sep = "")
   cat("Phases\n", sprintf("  %s\n", vapply(x$phases, describePhase, "")), sep = "")
   members <- vapply(x$types, function(type) toString(unlist(type$components), width = 60), "")
-  cat("Types\n", sprintf("  %s: %s\n", names(members), members), sep = "")
+  # The choice can move the answer a long way, so the default is stated too.
+  idle <- vapply(x$types, function(type) format(c(type[["idle"]], "paused")[1]), "")
+  note <- if (length(x$phases) > 1) sprintf(" (when idle: %s)", idle) else ""
+  cat("Types\n", sprintf("  %s: %s%s\n", names(members), members, note), sep = "")
   invisible(x)
 }

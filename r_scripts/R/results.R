@@ -36,7 +36,7 @@ missionReliability <- function(mission, t = NULL, side = "left") {
   # In lots, as a command line's length is limited.
   lots <- if (length(t) > 1000) split(t, ceiling(seq_along(t) / 1000)) else list(t)
   do.call(rbind, lapply(unname(lots), function(at) {
-    ask("reliability", list(mission = mission), list(at = at, side = side))
+    ask("reliability", list(mission = mission), list(at = I(at), side = side))
   }))
 }
 

@@ -10,7 +10,7 @@ uncertainty of those fits through to R(t).
 }
 \usage{
 inferMission(mission, tests, alpha = 1, beta = 1, level = 0.9, draws = NULL, seed = 0,
-             workers = NULL)
+             workers = NULL, evidence = FALSE)
 fitLifetimes(test.data, dist = "weibull", level = 0.9)
 missionBand(mission, test.data, dist = "weibull", level = 0.9, points = 200,
             draws = NULL, seed = 0, workers = NULL)
@@ -23,6 +23,7 @@ missionBand(mission, test.data, dist = "weibull", level = 0.9, points = 200,
 \item{level}{the intervals' credibility.}
 \item{draws, seed}{how many draws to take from the posterior, and their seed.}
 \item{workers}{how many processes to use.}
+\item{evidence}{whether to give each type and phase's posterior instead.}
 \item{test.data}{a list of failure times by type; or a data frame, or a file's name, with the
   columns \code{type}, \code{time} and, if need be, \code{censored}.}
 \item{dist}{\code{"weibull"}, \code{"exponential"}, \code{"lognormal"} or \code{"gamma"}; or a list

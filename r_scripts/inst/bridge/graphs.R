@@ -20,7 +20,7 @@ graphParts <- function(x) {
     heads = as.integer(ends[, 2]),
     vertices = inUtf8(igraph::vertex_attr(graph)),
     edges = inUtf8(igraph::edge_attr(graph)),
-    signature = if (!is.null(entry[["signature"]])) length(entry[["signature"]]) else integer()
+    signature = if (is.numeric(entry[["signature"]])) length(entry[["signature"]]) else integer()
   )
 }
 

@@ -7,6 +7,8 @@ test_that("types come from the argument, then from the systems, and else are T1"
   expect_mapequal(members(createMission(phases, types = list(big = c("b", "100000")))),
                   list(big = c("b", "100000"), pump = "a"))
   expect_output(print(createMission(phases)), "p2, for 1: works atleast(2, a, b, 100000)", fixed = TRUE)
+  expect_output(print(createMission(phases, idle = list(pump = 0.5))),
+                "pump: a, b (when idle: 0.5)\n  T1: 100000 (when idle: paused)", fixed = TRUE)
   expect_output(print(phases[[1]]), "p1, for 1: diagram s -- a, s -- b", fixed = TRUE)
 })
 
@@ -18,6 +20,8 @@ test_that("what cannot be meant is refused", {
   expect_error(createMission(phase, lifetimes = list(pump = rate(1))), "names \"pump\"")
   expect_error(createMission(phase, lifetime = list(T1 = rate(1))), "argument lifetime")
   expect_error(createMission(phase, idle = "running"), "one named entry for each type")
+  expect_error(missionImportance(example1, t = c(5, 10)), "t has 2 values")
+  expect_error(studyMission(example1, data.frame(T1.rate = c(1, NA, 2))), "row 2 is all NA")
 })
 
 test_that("numbers keep all 17 digits, which jsonlite alone would not", {

@@ -23,6 +23,11 @@ test_that("pass-or-fail tests give the exact posterior predictive value", {
   expectClose(inferMission(~ a & b, tests, draws = 200)$reliability, 8 * 9 / (10 * 11))
 })
 
+test_that("an error names the data frame's row, not the line of a file that the user never saw", {
+  tests <- data.frame(type = "T1", phase = "system", tested = 3, survived = c(2, 4))
+  expect_error(inferMission(~ a & b, tests, evidence = TRUE), "^tests: row 2: 4 survived")
+})
+
 test_that("an exponential fit is failures over time on test, and its band holds its curve", {
   lives <- data.frame(type = c("a", "a", "a", "b", "b"), time = c(1, 2, 5, 3, 7),
                       censored = c(FALSE, FALSE, TRUE, FALSE, FALSE))
