@@ -96,7 +96,7 @@ def _verdict(model: Model, phase: Phase, question: Question, progress: Progress)
     counts = map(tuple, table[types].to_numpy().tolist())
     ours = dict(zip(counts, table[PROBABILITY].tolist(), strict=True))
     theirs = shares_of(question, types, lambda part: _ask(part, progress))
-    return _compared(ours, theirs, types, question.route)
+    return compared(ours, theirs, types, question.route)
 
 
 def _ask(question: Question, progress: Progress) -> pd.DataFrame:
@@ -118,7 +118,7 @@ def _ask(question: Question, progress: Progress) -> pd.DataFrame:
         return signature_from_r(table)
 
 
-def _compared(
+def compared(
     ours: dict[Counts, float], theirs: dict[Counts, float], types: list[str], route: str
 ) -> Verdict:
     rows = sorted(ours.keys() | theirs.keys())

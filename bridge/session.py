@@ -8,7 +8,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from pmsbridge import survey
@@ -24,7 +24,8 @@ def running() -> Iterator[Any]:
 
     The user's own converter may be absent, as in a new thread, or turn a graph into a dict.
     """
-    with _starting:
+    # Not once R runs: the collector could want R's lock here, while its holder waits for this one.
+    with nullcontext() if _start.cache_info().currsize else _starting:
         robjects, _ = _start()
     from rpy2.rinterface_lib.openrlib import rlock
 

@@ -71,12 +71,14 @@ def _read(path: Path, wanted: object) -> tuple[str, Imported]:
     if objects and all("Probability" in saved.named() for saved in objects.values()):
         raise ModelError(
             "it holds a signature table, and no system can be recovered from one; read it with "
-            "pmsbridge.read_signature(), which needs no R"
+            "pmscore.read_signature()"
         )
     name, saved = pick(objects, wanted, _is_system, "system")
     entry = {} if _is_graph(saved) else saved.named()
     with located(f'object "{name}"' if name else "its system"):
-        length = len(entry["signature"].values()) if "signature" in entry else None
+        # Only Samaniego's signature, which is a vector, tells what fails. A table does not.
+        vector = "signature" in entry and entry["signature"].kind != "VEC"
+        length = len(entry["signature"].values()) if vector else None
         return name, system_of(_graph(entry.get("graph", saved)), length)
 
 

@@ -10,6 +10,8 @@ def r_library(tmp_path_factory):
     need_r("jsonlite")
     folder = tmp_path_factory.mktemp("R")
     empty = local_repository(folder / "empty")
-    done = run("pmsbridge", "install", "--offline", "--repos", empty, "--library", folder / "library")
+    done = run(
+        "pmsbridge", "install", "--offline", "--repos", empty, "--library", folder / "library"
+    )
     assert (folder / "library" / "pmscore").is_dir(), done.stderr
     return folder / "library"

@@ -3,8 +3,10 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 from pmsbridge.survey import rscript
+
 from tests.bridge.needs import need_r
 
 
@@ -45,3 +47,16 @@ def local_repository(folder):
     (folder / "src" / "contrib").mkdir(parents=True, exist_ok=True)
     (folder / "src" / "contrib" / "PACKAGES").touch()
     return folder.as_uri()
+
+
+def without_reliability_theory(folder):
+    """Variables under which R sees every installed package but that one."""
+    code = "writeLines(list.files(setdiff(.libPaths(), .Library), full.names = TRUE))"
+    library = folder / "visible"
+    library.mkdir()
+    for package in map(Path, run("Rscript", "-e", code).stdout.splitlines()):
+        if package.name != "ReliabilityTheory" and not (library / package.name).exists():
+            (library / package.name).symlink_to(package)
+    (folder / "Renviron").touch()  # Debian's own would put its libraries back
+    paths = dict.fromkeys(["R_LIBS", "R_LIBS_USER", "R_LIBS_SITE"], library)
+    return paths | dict.fromkeys(["R_ENVIRON", "R_ENVIRON_USER"], folder / "Renviron")

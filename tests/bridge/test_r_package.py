@@ -2,8 +2,9 @@
 
 import sys
 
-import pmscore
 from pmsbridge.survey import SCRIPTS
+
+import pmscore
 from tests.bridge.needs import need_r
 from tests.bridge.rscript import in_r, libraries, local_repository, run
 from tests.support import CASES, close, expected_for
