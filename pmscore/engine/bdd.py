@@ -70,9 +70,7 @@ class Diagrams:
         """True when k or more inputs are. It is quickest with the deepest inputs first."""
         n = len(inputs)
         if k in (1, n):
-            rest = zip(inputs[1:], [inputs[0], *range(-1, -n, -1)], strict=False)
-            rows = [(f, TRUE, done) if k == 1 else (f, done, FALSE) for f, done in rest]
-            return int(self.run(rows)[-1]) if rows else inputs[0]
+            return self._join(inputs, either=k == 1)
         enough = np.zeros(k + 1, np.int32)  # for each j: j or more of the inputs so far are true
         enough[0] = TRUE
         for seen, node in enumerate(inputs, 1):
@@ -81,6 +79,17 @@ class Diagrams:
             program[:, 1], program[:, 2] = enough[low - 1 : high - 1], enough[low:high]
             enough[low:high] = self.run(program)
         return int(enough[k])
+
+    def _join(self, inputs: Sequence[int], either: bool) -> int:
+        """Join them pair by pair, so that no large result is rebuilt for each input."""
+        rows: list[tuple[int, int, int]] = []
+        waiting = list(inputs)
+        while len(waiting) > 1:
+            first = len(rows)
+            pairs = zip(waiting[1::2], waiting[::2], strict=False)
+            rows += [(f, TRUE, g) if either else (f, g, FALSE) for f, g in pairs]
+            waiting = [*range(~first, ~len(rows), -1), *waiting[len(waiting) // 2 * 2 :]]
+        return int(self.run(rows)[-1]) if rows else inputs[0]
 
     def widths(self, root: int) -> IntArray:
         """For each level, how many of a diagram's nodes are reached from above it."""

@@ -16,6 +16,7 @@ from pmscore.engine.budget import Budget, OverBudget, TooCostly
 from pmscore.engine.circuit import FALSE, TRUE, Net, Subsystem
 from pmscore.engine.frontier import frontier_widths, network_diagram
 from pmscore.engine.ordering import candidate_orders
+from pmscore.progress import Progress
 
 _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
@@ -50,37 +51,35 @@ def compile_phases(
 ) -> PhaseDiagrams:
     """Race the candidate orders, and keep the best. `spare` units join at the end."""
     candidates = ([*order, *spare] for order in candidate_orders(part))
-    first = next(candidates, list(spare))
-    try:
-        quick = [_compile(part, first, budget, min(_QUICK_NODES, max_nodes))]
-    except TooCostly:
-        quick = []
-    if quick and quick[0].likely_states < _QUICK_STATES:
-        return quick[0]
-    orders = list(candidates) if quick else [first, *candidates]
-    if promising := _by_frontier(part, orders):
-        orders = promising
+    first = _Attempt(part, next(candidates, list(spare)), budget)
+    finished = [first.finish()] if first.fits(min(_QUICK_NODES, max_nodes)) else []
+    if finished and finished[0].likely_states < _QUICK_STATES:
+        return finished[0]
+    orders = list(candidates) if finished else [first.order, *candidates]
+    runners = [
+        first if order is first.order else _Attempt(part, order, budget)
+        for order in _by_frontier(part, orders) or orders
+    ]
     allowed = _QUICK_NODES * 4
-    while orders:
-        if not quick and (len(orders) == 1 or allowed > _LAST_RACE):
-            return _compile(part, orders[0], budget, max_nodes)
-        finished, reached = quick, {}
-        for index, order in enumerate(orders):
-            try:
-                finished.append(_compile(part, order, budget, min(allowed, max_nodes)))
+    while runners:
+        if not finished and (len(runners) == 1 or allowed > _LAST_RACE):
+            del runners[1:], first
+            runners[0].advance(max_nodes)
+            return runners[0].finish()
+        for runner in runners:
+            if runner.fits(min(allowed, max_nodes)):
+                finished.append(runner.finish())
                 if len(part.by_phase) == 1:
                     break
-            except TooCostly as stop:
-                reached[index] = stop.args
         if finished:
             break
         if allowed >= max_nodes:
             raise TooCostly
         # Those that got furthest go on, with more room.
-        leaders = sorted(reached, key=reached.__getitem__, reverse=True)
-        orders = [orders[index] for index in leaders[: (len(orders) + 1) // 2]]
+        runners.sort(key=lambda runner: -len(runner.made))
+        del runners[(len(runners) + 2) // 3 :]
         allowed *= 4
-    return min(quick, key=lambda diagrams: diagrams.likely_states)
+    return min(finished, key=lambda diagrams: diagrams.likely_states)
 
 
 def _by_frontier(part: Subsystem, orders: list[list[int]]) -> list[list[int]]:
@@ -102,41 +101,66 @@ def _by_frontier(part: Subsystem, orders: list[list[int]]) -> list[list[int]]:
     return [orders[index] for index in ranked if scores[index] <= 10 * min(scores)]
 
 
-def _compile(part: Subsystem, order: list[int], budget: Budget, max_nodes: float) -> PhaseDiagrams:
-    """TooCostly carries how many nodes of the circuit were done."""
-    circuit = part.circuit
-    starts = list(accumulate((circuit.modes[unit] for unit in order), initial=0))
-    diagrams = Diagrams(starts[-1], budget, max_nodes)
-    variables = chain.from_iterable(range(circuit.first[u], circuit.first[u + 1]) for u in order)
-    top = {FALSE: 0, TRUE: 0} | {node: level for level, node in enumerate(variables)}
-    bottom = dict(top)
-    made = {node: diagrams.variable(level) for node, level in top.items()} | {FALSE: 0, TRUE: 1}
+class _Attempt:
+    """The diagrams in one order. The work can stop at a number of nodes, and go on later."""
 
-    def combine(k: int, inputs: Sequence[int]) -> int:
-        deepest_first = sorted(inputs, key=lambda node: (-bottom[node], -top[node]))
-        return diagrams.at_least(k, [made[node] for node in deepest_first])
+    def __init__(self, part: Subsystem, order: list[int], budget: Budget) -> None:
+        self.part, self.order, self.budget = part, order, budget
+        first = part.circuit.first
+        self.starts = list(accumulate((part.circuit.modes[unit] for unit in order), initial=0))
+        variables = chain.from_iterable(range(first[unit], first[unit + 1]) for unit in order)
+        levels = {node: level for level, node in enumerate(variables)}
+        self.top = {FALSE: 0, TRUE: 0} | levels
+        self.bottom = dict(self.top)
+        self.made = {node: Diagrams.variable(level) for node, level in levels.items()}
+        self.made |= {FALSE: FALSE, TRUE: TRUE}
+        self.roots: dict[int, int] = {}
 
-    roots = {}
-    for phase, clauses in part.by_phase.items():
+    @cached_property
+    def diagrams(self) -> Diagrams:
+        return Diagrams(self.starts[-1], self.budget)
+
+    def fits(self, max_nodes: float) -> bool:
         try:
-            for node in circuit.below(clauses):
-                if node in made:
-                    continue
-                gate = circuit.gates[node]
-                if isinstance(gate, Net):
-                    vertices = sorted(range(len(gate.inputs)), key=lambda v: bottom[gate.inputs[v]])
-                    inputs = [made[item] for item in gate.inputs]
-                    made[node] = network_diagram(diagrams, gate, inputs, vertices)
-                else:
-                    made[node] = combine(gate.k, gate.inputs)
-                top[node] = min([top[item] for item in gate.inputs])
-                bottom[node] = max([bottom[item] for item in gate.inputs])
-            roots[phase] = combine(len(clauses), clauses)
+            self.advance(max_nodes)
         except TooCostly:
-            raise TooCostly(len(made)) from None
-        except OverBudget as error:
-            error.phases = (phase,)
-            raise
-    widths = np.array([diagrams.widths(root)[starts[:-1]] for root in roots.values()])
-    nodes = diagrams.nodes[: diagrams.count]
-    return PhaseDiagrams(nodes, roots, order, starts, widths.reshape(len(roots), len(order)))
+            return False
+        return True
+
+    def advance(self, max_nodes: float) -> None:
+        self.diagrams.max_nodes = max_nodes
+        with Progress("compiling the phases", len(self.part.by_phase)) as progress:
+            for phase, clauses in self.part.by_phase.items():
+                if phase in self.roots:
+                    continue
+                try:
+                    nodes = [n for n in self.part.circuit.below(clauses) if n not in self.made]
+                    for node in nodes:
+                        self._make(node)
+                        progress.advance(1 / len(nodes))
+                    self.roots[phase] = self._combine(len(clauses), clauses)
+                except OverBudget as error:
+                    error.phases = (phase,)
+                    raise
+
+    def _make(self, node: int) -> None:
+        gate, made, bottom = self.part.circuit.gates[node], self.made, self.bottom
+        if isinstance(gate, Net):
+            vertices = sorted(range(len(gate.inputs)), key=lambda v: bottom[gate.inputs[v]])
+            inputs = [made[item] for item in gate.inputs]
+            made[node] = network_diagram(self.diagrams, gate, inputs, vertices)
+        else:
+            made[node] = self._combine(gate.k, gate.inputs)
+        self.top[node] = min([self.top[item] for item in gate.inputs])
+        bottom[node] = max([bottom[item] for item in gate.inputs])
+
+    def _combine(self, k: int, inputs: Sequence[int]) -> int:
+        deepest_first = sorted(inputs, key=lambda node: (-self.bottom[node], -self.top[node]))
+        return self.diagrams.at_least(k, [self.made[node] for node in deepest_first])
+
+    def finish(self) -> PhaseDiagrams:
+        diagrams, starts = self.diagrams, self.starts
+        widths = np.array([diagrams.widths(root)[starts[:-1]] for root in self.roots.values()])
+        shape = len(self.roots), len(self.order)
+        nodes = diagrams.nodes[: diagrams.count]
+        return PhaseDiagrams(nodes, self.roots, self.order, starts, widths.reshape(shape))

@@ -14,6 +14,7 @@ from pmscore.engine.budget import Budget
 from pmscore.engine.chances import both
 
 ENTRY_BYTES = 96  # three outcomes, and the temporaries of a product
+_HOPELESS = 1e15  # entries in one table
 
 
 class Factor(NamedTuple):
@@ -50,6 +51,8 @@ def plan_elimination(
     order, work, largest = [], 0.0, 1.0
     while sizes:
         unit = min(sizes, key=sizes.__getitem__)
+        if sizes[unit] > _HOPELESS:
+            return Elimination([*order, *sizes], math.inf, _HOPELESS)
         result = sizes.pop(unit)
         others = near[unit] - {unit}
         # The last product is summed as it is made, so the whole of it is rarely held.

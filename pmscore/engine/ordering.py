@@ -5,9 +5,10 @@ from __future__ import annotations
 import heapq
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from itertools import combinations, pairwise
+from itertools import chain, combinations, pairwise
 
 from pmscore.engine.circuit import SOURCE, TARGET, TRUE, Net, Subsystem
+from pmscore.engine.closing_order import closing_orders
 from pmscore.engine.splitting import shared_candidates, split
 
 _CLIQUE = 12  # the units under a gate this small all count as neighbours
@@ -55,8 +56,13 @@ def _orders(part: Subsystem, shared: frozenset[int]) -> Iterator[list[int]]:
         lambda node: (-parents[node], size[node]),
         lambda node: (size[node] > 1, -size[node], -parents[node]),
     ]
-    for key in keys:
-        yield [unit for unit in _depth_first(part, part.nodes, key) if unit not in shared]
+    orders = chain(
+        (_depth_first(part, part.nodes, key) for key in keys[:1]),
+        closing_orders(part, nodes, parents),
+        (_depth_first(part, part.nodes, key) for key in keys[1:]),
+    )
+    for order in orders:
+        yield [unit for unit in order if unit not in shared]
     yield from _Neighbours(part, nodes, nets, shared).orders()
 
 
@@ -115,8 +121,8 @@ class _Neighbours:
                 known = frozenset().union(*filter(None, below))
                 small[node] = known if None not in below and len(known) <= _CLIQUE else None
                 if node not in in_nets:
-                    chain = [unit for units in filter(None, below) for unit in sorted(units)]
-                    pairs += combinations(known, 2) if small[node] else pairwise(chain)
+                    row = [unit for units in filter(None, below) for unit in sorted(units)]
+                    pairs += combinations(known, 2) if small[node] else pairwise(row)
         for a, b in pairs:
             if a != b:
                 self.near[a].add(b)

@@ -19,11 +19,12 @@ from pmscore.engine.effects import all_but_each, careful_effects
 from pmscore.engine.kernel import use_compiled
 from pmscore.engine.route import Route, blaming
 from pmscore.engine.splitting import shared_candidates, split
-from pmscore.engine.subsystems import PART_OVERHEAD, Subsystems
+from pmscore.engine.subsystems import Subsystems, least_cost
 
 SMALL_MISSION = 14  # units; up to here the interpreter is done before Numba could load
 QUICK = 2e6  # inner steps of route 3: about a millisecond, so nothing else is worth trying
-EDGE_WORK = 60  # making an edge of route 2 costs about this many of those steps
+# In those steps, route 2's cost of compiling a gate's input, and of an edge and each phase in it.
+_INPUT_WORK, EDGE_WORK, _PHASE_WORK = 2000, 60, 3
 _TRIAL_SHARE = 0.25
 
 
@@ -70,8 +71,14 @@ class Planner:
     def _across_components(self, part: Subsystem, rival: Route | None) -> Route:
         if rival is None:
             return AcrossComponents(part, self.budget)
+        gates = part.circuit.gates
+        inputs = sum(len(gates[n].inputs) for n in part.circuit.below(part.nodes) if n in gates)
+        spare = rival.work * _TRIAL_SHARE - _INPUT_WORK * inputs
+        if spare <= 0:
+            return rival
         try:
-            return AcrossComponents(part, self.budget, rival.work * _TRIAL_SHARE / EDGE_WORK)
+            edge_work = EDGE_WORK + _PHASE_WORK * len(part.by_phase)
+            return AcrossComponents(part, self.budget, spare / edge_work)
         except (TooCostly, OverBudget):
             return rival
 
@@ -79,7 +86,8 @@ class Planner:
         parts = split(whole, shared)
         if sum(not shared.issuperset(part.units) for part in parts) < 2:
             return None
-        if PART_OVERHEAD * len(parts) > most:
+        work, memory = least_cost(whole, shared, parts)
+        if work > most or not self.budget.allows(memory):
             return None
         routes: list[Route] = []
         for part in parts:

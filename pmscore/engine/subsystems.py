@@ -22,6 +22,20 @@ _ENTRIES_AT_ONCE = 2**21
 PART_OVERHEAD = 50_000  # the Python around one subsystem's solve, in inner steps
 
 
+def _fates_of(whole: Subsystem, shared: frozenset[int]) -> dict[int, int]:
+    modes = whole.circuit.modes
+    return {unit: len(whole.uses[unit]) * modes[unit] + 1 for unit in sorted(shared)}
+
+
+def least_cost(
+    whole: Subsystem, shared: frozenset[int], parts: Sequence[Subsystem]
+) -> tuple[float, float]:
+    """The work and memory that the route takes, however cheap its parts turn out."""
+    scopes = {shared.intersection(part.units) for part in parts}
+    plan = plan_elimination(scopes, _fates_of(whole, shared))
+    return plan.work + PART_OVERHEAD * len(parts), ENTRY_BYTES * plan.largest
+
+
 class Subsystems(Route):
     name = "subsystems"
 
@@ -30,8 +44,7 @@ class Subsystems(Route):
     ) -> None:
         self.shared, self.parts = shared, parts
         self._parts = [_Part(route, whole, shared) for route in parts]
-        modes = whole.circuit.modes
-        self._fates = {unit: len(whole.uses[unit]) * modes[unit] + 1 for unit in sorted(shared)}
+        self._fates = _fates_of(whole, shared)
         self._scopes = list(dict.fromkeys(part.scope for part in self._parts))
         self._plan = plan_elimination(self._scopes, self._fates)
         tables = {s: math.prod([float(self._fates[u]) for u in s]) for s in self._scopes}
