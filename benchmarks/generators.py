@@ -42,7 +42,10 @@ def sorties(n: int, phases: int, rng: random.Random) -> Content:
     units = [f"u{i}" for i in range(1, n + 1)]
     types = {
         f"T{i}": _running(
-            [unit], dist="weibull", shape=rng.randint(9, 19) / 10, scale=rng.randint(20, 60) * phases
+            [unit],
+            dist="weibull",
+            shape=rng.randint(9, 19) / 10,
+            scale=rng.randint(20, 60) * phases,
         )
         for i, unit in enumerate(units, 1)
     }
@@ -91,10 +94,14 @@ def stages(n: int, phases: int, rng: random.Random) -> Content:
     for phase in range(phases):
         length = rng.randint(count // 2 + 1, count * 3 // 4 + 1) if phase else count
         first = rng.randint(0, count - length)
-        rows = [[f"n{s * width + i + 1}" for i in range(width)] for s in range(first, first + length)]
+        rows = [
+            [f"n{s * width + i + 1}" for i in range(width)] for s in range(first, first + length)
+        ]
         links = [f"s -+ {':'.join(rows[0])}", f"{':'.join(rows[-1])} -+ t"]
         for row, following in pairwise(rows):
-            links += [f"{u} -+ {':'.join(following[max(i - 1, 0) : i + 2])}" for i, u in enumerate(row)]
+            links += [
+                f"{u} -+ {':'.join(following[max(i - 1, 0) : i + 2])}" for i, u in enumerate(row)
+            ]
         diagrams.append(", ".join(links))
     return {"types": _two_types(n), "phases": _phases("diagram", diagrams, [40] * phases)}
 
@@ -117,7 +124,9 @@ def shuffled(content: Content, seed: int = 0) -> Content:
     """The same mission with other names, and everything listed in no helpful order."""
     rng = random.Random(seed)
     names = [name for kind in content["types"].values() for name in kind["components"]]
-    new = dict(zip(rng.sample(names, len(names)), (f"x{i}" for i in range(len(names))), strict=True))
+    new = dict(
+        zip(rng.sample(names, len(names)), (f"x{i}" for i in range(len(names))), strict=True)
+    )
     types = {
         name: kind | {"components": sorted(new[c] for c in kind["components"])}
         for name, kind in rng.sample(list(content["types"].items()), len(content["types"]))

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import ast
-import json
-import shutil
-import subprocess
 from typing import Any
 
+import pandas as pd
+import pmsbridge
+
 from benchmarks.generators import Content, links_in
+from benchmarks.measure import timed
+from pmscore import Mission
 
 
-def repyability_phases(content: Content) -> list[tuple[str, float, Any]] | None:
-    """The argument of RePyability's PhasedMission, or None where it has two-way links."""
+def repyability_mission(content: Content) -> Any:
+    """RePyability's PhasedMission, or None where there are two-way links."""
     import repyability
     import surpyval
 
@@ -38,7 +40,7 @@ def repyability_phases(content: Content) -> list[tuple[str, float, Any]] | None:
             used = {name: models[name] for g in gates.values() for name in g[-1] if name in models}
             rbd = repyability.FaultTree(gates, used).to_rbd()
         phases.append((phase["name"], phase["duration"], rbd))
-    return phases
+    return repyability.PhasedMission(phases)
 
 
 def _add_gate(node: Any, gates: dict[str, tuple[Any, ...]]) -> str:
@@ -61,19 +63,16 @@ def _add_gate(node: Any, gates: dict[str, tuple[Any, ...]]) -> str:
     return name
 
 
-def reliability_theory_signature(content: Content) -> tuple[float, list[dict[str, float]]] | None:
-    """The package's seconds and rows for a one-phase diagram, or None if it is not installed."""
-    if not shutil.which("Rscript"):
+def reliability_theory_signature(mission: Mission) -> tuple[pd.DataFrame, float] | None:
+    """The package's table for a one-phase mission and its seconds, or None if it is absent."""
+    try:
+        system = pmsbridge.to_r(mission)
+    except pmsbridge.RUnavailableError:
         return None
-    given = {
-        "links": [[a, b] for a, _, b in links_in(content["phases"][0]["diagram"])],
-        "types": {name: kind["components"] for name, kind in content["types"].items()},
-    }
-    script = files("pmsbridge.r_scripts") / "inst" / "benchmark.R"
-    done = subprocess.run(
-        ["Rscript", str(script)], input=json.dumps(given), capture_output=True, text=True
-    )
-    if done.returncode:
+    from rpy2 import robjects
+
+    if not robjects.baseenv["requireNamespace"]("ReliabilityTheory", quietly=True)[0]:
         return None
-    result = json.loads(done.stdout)
-    return result["seconds"], result["rows"]
+    compute = robjects.baseenv["::"]("ReliabilityTheory", "computeSystemSurvivalSignature")
+    table, took = timed(lambda: compute(system))
+    return pmsbridge.signature_from_r(table), took

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from pmscore.analysis.fits import Fits
     from pmscore.analysis.posterior import Posterior
     from pmscore.analysis.signature import Signature
+    from pmscore.analysis.simulation import Simulation
     from pmscore.formats.r_signatures import read_signature
     from pmscore.formats.registry import write_frame
     from pmscore.inference import (
@@ -41,6 +42,7 @@ __all__ = [
     "PmscoreWarning",
     "Posterior",
     "Signature",
+    "Simulation",
     "exponential",
     "fit",
     "fixed",
@@ -65,6 +67,7 @@ _HOMES = {
     "analysis.fits": ("Fits",),
     "analysis.posterior": ("Posterior",),
     "analysis.signature": ("Signature",),
+    "analysis.simulation": ("Simulation",),
     "formats.r_signatures": ("read_signature",),
     "formats.registry": ("write_frame",),
     "inference": (

@@ -1,0 +1,37 @@
+"""Runs the benchmarks: python -m benchmarks [SECTION ...]. A wrong answer stops the run."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import platform
+
+from benchmarks import aralia, beyond, diagrams, missions, scaling, signatures, start_up, studies
+
+SECTIONS = {
+    "missions": missions.generated,
+    "recorded": missions.recorded,
+    "signatures": signatures.main,
+    "scaling": scaling.main,
+    "studies": studies.main,
+    "start-up": start_up.main,
+    "aralia": aralia.main,
+    "beyond": beyond.main,
+    "diagrams": diagrams.main,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    chosen = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(chosen) - set(SECTIONS):
+        parser.error(f"no section {', '.join(sorted(unknown))}")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in chosen:
+        print(f"\n== {name}", flush=True)
+        SECTIONS[name]()
+
+
+if __name__ == "__main__":
+    main()
