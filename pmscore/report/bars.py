@@ -46,6 +46,7 @@ def plot_losses(mission: Mission, ax: Axes | None = None, *, top: int = TOP) -> 
     _label_bars(ax, summary["phase"].iloc[kept].tolist(), lost[kept], shares, lost.max())
     which = f" (the {len(kept)} largest of {len(lost):,})" if len(kept) < len(lost) else ""
     ax.set_xlabel(f"chance that the mission is lost in the phase{which}")
+    ax.set_title("percentages are of the mission's unreliability", fontsize=SMALL, loc="right")
     entries = [(jump[0], "as it starts"), (rest[0], "during it")]
     legend(ax, entries, loc="lower left", bbox_to_anchor=(0, 1), ncols=2, borderaxespad=0)
     return ax
@@ -81,9 +82,12 @@ def plot_importance(
     bars = ax.barh(np.arange(len(kept)), lengths, 0.66, color=BLUE)
     for row in np.flatnonzero(np.isinf(values)):
         bars[row].set(facecolor="white", edgecolor=BLUE, hatch="///")
+    is_share = measure in ("criticality", "fussell_vesely")
     words = {"inf": "infinite", "nan": "not defined"}
-    labels = [words.get(text, text) for text in (f"{value:.3g}" for value in values)]
+    labels = [words.get(str(v)) or (percent(v) if is_share else f"{v:.3g}") for v in values]
     _label_bars(ax, names, lengths, labels, lengths.max(initial=0))
+    if is_share:
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{100 * value:g}%"))
     ax.set_xlabel(MEASURES[measure])
     if len(kept) < len(frame):
         ax.set_title(f"the {len(kept)} largest of {len(frame):,}", fontsize=SMALL, loc="left")

@@ -17,7 +17,7 @@ from pmscore.model.laws import AnyLaw, Law
 from pmscore.model.network import Network
 from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, Table, joined
 
-_MOST_ROWS, _MOST_LAWS = 100, 12
+_MOST_ROWS, _MOST_LAWS, _MOST_NAMED = 100, 12, 12
 _PRINTED_LINES, _PRINTED_LETTERS = 150, 6_000
 
 
@@ -32,14 +32,7 @@ def assumptions(mission: Mission) -> Iterator[Item]:
     ]
     if any(isinstance(phase.structure, Network) for phase in mission.phases):
         general.append("In a network, blocks fail and links do not.")
-    alike: dict[str, list[str]] = {}
-    for name, meaning in mission.idle_assumptions().items():
-        alike.setdefault(meaning, []).append(name)
-    general += [
-        f"In a phase that does not use it, a component of type {joined(names, 100)} is {meaning}."
-        for meaning, names in alike.items()
-    ]
-    yield Bullets(general)
+    yield Bullets([*general, *_while_idle(mission)])
     mission._model.warn_of_unused()  # the page's reader did not see it loaded
     rows = [(kind.name, joined(kind.components), _laws(kind)) for kind in mission.types]
     yield _table("Type", rows)
@@ -47,6 +40,18 @@ def assumptions(mission: Mission) -> Iterator[Item]:
         yield Heading("Common causes")
         rows = [(c.name, joined(c.components), _law(c.lifetime)) for c in mission.common_causes]
         yield _table("Cause", rows)
+
+
+def _while_idle(mission: Mission) -> Iterator[str]:
+    """The commonest behaviour comes last, where it needs no long list of names."""
+    alike: dict[str, list[str]] = {}
+    for name, meaning in mission.idle_assumptions().items():
+        alike.setdefault(meaning, []).append(name)
+    for n, (meaning, names) in enumerate(sorted(alike.items(), key=lambda item: len(item[1])), 1):
+        which = f"a component of type {joined(names, _MOST_ROWS)}"
+        if n == len(alike) and len(names) > _MOST_NAMED:
+            which = "any other component" if n > 1 else "every component"
+        yield f"In a phase that does not use it, {which} is {meaning}."
 
 
 def _table(first: str, rows: list[tuple[str, str, str]]) -> Table:

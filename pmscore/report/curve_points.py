@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ from pmscore.mission import Mission
 
 _POINTS = 300
 _BAND = ("t", "reliability", "low", "high")
+_EXACT = ("unreliability", "unreliability_low", "unreliability_high")
 _ROUNDING = 1e-14  # an unreliability below this leaves no digits in the bounds on R
 
 
@@ -44,7 +46,7 @@ def own_curve(mission: Mission, column: str, widths: FloatArray | None) -> Curve
 
 
 def read_band(path: Path) -> pd.DataFrame:
-    table = read_table(path, [*_BAND, "unreliability"], _BAND, keep_others=True)
+    table = read_table(path, [*_BAND, *_EXACT], _BAND, keep_others=True)
     names = _columns(table.columns)
     return pd.DataFrame([[row.number(name) for name in names] for row in table], columns=names)
 
@@ -68,14 +70,17 @@ def from_band(mission: Mission, column: str, band: pd.DataFrame) -> Curve:
     for rule, kept in checks.items():
         if not kept.all():
             raise ModelError(f"the band, row {kept.argmin() + 1}: {rule}")
-    t, middle, low, high, *exact = rows[np.lexsort((-rows[:, 1], t))].T
+    # The two sides of a jump share their time, and a tiny one their R too.
+    t, middle, low, high, *exact = rows[np.lexsort((*rows.T[4:5], -rows[:, 1], t))].T
     if column == "reliability":
         return Curve(t, middle, (low, high))
+    if len(exact) == len(_EXACT):
+        return Curve(t, exact[0], (exact[1], exact[2]))
     lost = exact[0] if exact else 1 - middle
     known = np.where(lost < _ROUNDING, np.nan, 1)
     return Curve(t, lost, (known - high, known - low))
 
 
 def _columns(given: Collection[str]) -> list[str]:
-    """The unreliability, where it is given, has the digits that 1 - R has lost."""
-    return [*_BAND, "unreliability"] if "unreliability" in given else list(_BAND)
+    """The unreliability and its limits, where given, have the digits that 1 - R has lost."""
+    return [*_BAND, *takewhile(lambda name: name in given, _EXACT)]

@@ -17,14 +17,14 @@ from pmscore.mission import Mission
 from pmscore.model.formula import Formula
 from pmscore.model.phase import Phase, Structure
 from pmscore.report.canvas import BLUE, GREY, INK, ORANGE, axes_for, room
-from pmscore.report.drawing import FONT, Block, Drawing, Point, note, stacked
+from pmscore.report.drawing import FONT, PAGE_WIDTH, Block, Drawing, Point, note, stacked
 from pmscore.report.formula_layout import formula_rows
 from pmscore.report.lettering import literal
 from pmscore.report.network_layout import network_rows
 
 MARGIN = 4.0
 ZOOM = 1.35  # the largest scale: a diagram of three blocks need not fill a page
-_TALLEST = 2_400.0
+_TALLEST, _GAP = 2_400.0, 22.0
 _COLOURS = {  # the face and the edge
     "component": ("#e4eef8", BLUE),
     "repeated": ("#fdeedb", ORANGE),
@@ -50,15 +50,19 @@ def plot_diagram(
 def diagram_of(mission: Mission, phase: str | int | None) -> Drawing:
     phases = mission.phases
     whole = Drawing()
+    x = y = 0.0
     for alike in by_structure(
         phases if phase is None else [phases[mission._model.phase_index(phase)]]
     ):
         if whole.height > _TALLEST:
-            raise LimitError("the phases' diagrams are too many for one picture; name one phase")
-        heading = note(names_of(alike), bold=True)
-        whole.put(
-            stacked([heading, *rows_of(mission, alike[0])]), 0, whole.height and whole.height + 18
-        )
+            raise LimitError(
+                "the phases' diagrams are too many for one picture; give one as phase (--phase)"
+            )
+        own = stacked([note(names_of(alike), bold=True), *rows_of(mission, alike[0])])
+        if x and x + own.width > PAGE_WIDTH:  # small ones stand side by side
+            x, y = 0, whole.height + _GAP
+        whole.put(own, x, y)
+        x += own.width + _GAP
     return whole
 
 

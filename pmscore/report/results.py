@@ -11,10 +11,12 @@ import pandas as pd
 
 from pmscore import digits
 from pmscore.engine.budget import OverBudget, TooCostly
+from pmscore.engine.circuit import Gate
 from pmscore.errors import LimitError
 from pmscore.mission import Mission
 from pmscore.report import bars, curves
 from pmscore.report.bars import largest, percent
+from pmscore.report.canvas import WIDTH
 from pmscore.report.content import (
     Bullets,
     Heading,
@@ -81,8 +83,9 @@ class Results:
             )
 
     def curves(self) -> Iterator[Item]:
+        """At these heights, both print on the first page."""
         if not 0 < self.unreliability < curves.FLAT:
-            ax = curves.plot_reliability(self.mission, new_axes(curves.SIZE))
+            ax = curves.plot_reliability(self.mission, new_axes((WIDTH, 3.0)))
             yield Picture(
                 inline_svg(ax, "reliability", "Reliability over time"),
                 "The chance that the mission has not failed by time t."
@@ -90,7 +93,7 @@ class Results:
                 * bool(self.losses[:, 0].any()),
             )
         if 0 < self.unreliability < 0.1:
-            ax = curves.plot_unreliability(self.mission, new_axes((curves.SIZE[0], 2.7)))
+            ax = curves.plot_unreliability(self.mission, new_axes((WIDTH, 2.5)))
             yield Picture(
                 inline_svg(ax, "unreliability", "Unreliability over time"),
                 "The chance that it has failed by time t, on a log scale.",
@@ -99,10 +102,8 @@ class Results:
     def where_lost(self) -> Iterator[Item]:
         if self.unreliability and len(self.lost) > 1:
             ax = new_axes(bars.size_for(min(len(self.lost), bars.TOP)))
-            yield Picture(
-                inline_svg(bars.plot_losses(self.mission, ax), "losses", "Losses by phase"),
-                "The percentages are shares of the mission's unreliability.",
-            )
+            bars.plot_losses(self.mission, ax)
+            yield Picture(inline_svg(ax, "losses", "Losses by phase"))
         yield self._phases()
         if self.losses[:, 0].any():
             yield Heading("Why it jumps")
@@ -183,8 +184,14 @@ class Results:
 
     @cached_property
     def _cut_sets_fit(self) -> bool:
+        compiled = self.mission._compiled
+        # A vote of k in n takes k (n - k + 1) steps even where it adds no node, as when the phases
+        # vote on the same components, so the trial's limit on nodes would not stop it.
+        gates = [gate for gate in compiled.circuit.gates.values() if isinstance(gate, Gate)]
+        if sum(k * (len(inputs) - k + 1) for k, inputs in gates) > _MOST_NODES:
+            return False
         try:
-            self.mission._compiled.cuts(len(self.lost) - 1, _MOST_NODES)
+            compiled.cuts(len(self.lost) - 1, _MOST_NODES)
         except (TooCostly, OverBudget):
             return False
         return True

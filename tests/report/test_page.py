@@ -1,6 +1,7 @@
 """The report's content. test_browser.py looks at it as a reader would."""
 
 import hashlib
+import math
 import tomllib
 from html.parser import HTMLParser
 
@@ -9,7 +10,8 @@ import pytest
 from scipy import stats
 
 import pmscore
-from pmscore.report import write_report
+from pmscore.engine.budget import TooCostly
+from pmscore.report import basis, write_report
 from tests.report.missions import SPACE, case, of_phases, one_phase
 from tests.support import expected_for
 
@@ -148,6 +150,24 @@ def test_cut_sets_that_would_take_too_long_are_given_up(page_of, monkeypatch):
     assert "Criticality" in text["what-to-improve"]
 
 
+def test_cut_sets_whose_diagrams_outgrow_the_trial_are_given_up(page_of, monkeypatch):
+    def outgrow(_, last, max_nodes=math.inf):
+        assert max_nodes < math.inf
+        raise TooCostly
+
+    monkeypatch.setattr("pmscore.analysis.compiled.Compiled.cuts", outgrow)
+    assert '"pmscore cut-sets" keeps on' in page_of(one_phase(works="a | b"))["what-to-improve"]
+
+
+def test_of_many_idle_types_only_the_exceptions_are_named():
+    law = pmscore.exponential(0.1)
+    types = [pmscore.ComponentType(f"T{i}", [f"c{i}"], law, idle="running") for i in range(20)]
+    types[3] = pmscore.ComponentType("T3", ["c3"], law)
+    mission = pmscore.Mission(types, [pmscore.Phase(f"p{i}", 1, f"c{i}") for i in range(20)])
+    exception, rule = next(basis.assumptions(mission)).items[-2:]
+    assert "of type T3 is paused" in exception and "any other component is running" in rule
+
+
 def test_a_mission_that_cannot_fail_says_so(page_of):
     text = page_of(of_phases(pmscore.Phase("p", 1, "a"), rate=0))
     assert "Reliability|1|Unreliability|0|" in text["the-answer"]
@@ -187,7 +207,8 @@ def test_a_law_from_python_is_named_though_no_file_can_hold_it(page_of):
 
 
 def test_what_a_large_mission_leaves_out_is_counted(page_of):
-    phases = [pmscore.Phase(f"p{i}", 1, f"a{i} | a{i + 1}") for i in range(45)]
+    # Each phase is longer than the last, and so loses more.
+    phases = [pmscore.Phase(f"p{i}", 1 + i / 10, f"a{i} | a{i + 1}") for i in range(45)]
     phases[0] = pmscore.Phase("wide", 0.1, " & ".join(f"c{i}" for i in range(801)))
     text = page_of(of_phases(*phases))
     assert "too large to read, with 801 blocks" in text["block-diagrams"]

@@ -137,6 +137,13 @@ def test_a_band_is_drawn_round_its_own_curve_and_needs_no_lifetimes(plot, middle
     assert np.unique(corners[corners[:, 0] == 10, 1]).tolist() == close(bounds)
 
 
+def test_a_band_is_drawn_where_its_reliabilities_round_to_one(ax):
+    band = pd.DataFrame({"t": [5, 10], "reliability": 1, "low": 1, "high": 1})
+    band = band.assign(unreliability=2e-20, unreliability_low=1e-20, unreliability_high=7e-20)
+    report.plot_unreliability(one_phase(works="a"), ax, band=band)
+    assert set(drawn(ax, "band")[0].get_paths()[0].vertices[:, 1]) == {1e-20, 7e-20}
+
+
 @pytest.mark.parametrize(
     ("band", "words"),
     [
@@ -187,6 +194,13 @@ def test_importance_is_ranked_with_the_closed_forms_values(measure, ax):
     of_a |= {"rrw": lost / (q * q), "fussell_vesely": q / lost}
     assert [name.get_text() for name in ax.get_yticklabels()] == ["a", "b"]
     assert ax.containers[0][0].get_width() == close(of_a[measure])
+
+
+def test_a_share_is_labelled_as_a_percentage(ax):
+    report.plot_importance(one_phase(works="a & b"), ax)
+    # With p = exp(-0.01), a perfect `a` takes away p / (1 + p) of the unreliability.
+    assert ax.texts[0].get_text() == "49.8%"
+    assert ax.xaxis.get_major_formatter()(0.2, 0) == "20%"
 
 
 def test_an_infinite_worth_is_a_hatched_bar_that_says_so(ax):
