@@ -80,7 +80,8 @@ def _vector(name: str, column: pd.Series) -> Any:
     if isinstance(column.dtype, pd.CategoricalDtype):
         factor = rinterface.IntSexpVector([c + 1 or _INTEGER_NA for c in column.cat.codes.tolist()])
         factor.do_slot_assign("levels", texts(list(column.cat.categories)))
-        factor.do_slot_assign("class", texts(["ordered"] * column.cat.ordered + ["factor"]))
+        # Set as a slot, the class would show but not dispatch, and R would see only the codes.
+        factor.rclass = texts(["ordered"] * column.cat.ordered + ["factor"])
         return factor
     cells = [
         None if gap else cell for gap, cell in zip(column.isna(), column.tolist(), strict=True)

@@ -21,6 +21,7 @@ from pmscore.formats.files import MAX_FILE_BYTES, read_bytes
 MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 MAX_SEQUENCE = 10_000_000
 _ALONE = 'in R, save just what is needed, as in saveRDS(system, "system.rds")'
+_DAMAGED = f"the file is damaged or cut short; {_ALONE}"
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -61,8 +62,10 @@ class Saved:
         """The elements of a vector, with None for NA and a factor's levels for its codes."""
         values = self._stored()
         if "factor" in self.attribute("class"):
-            levels = self.attribute("levels")
-            return [None if code is None else levels[code - 1] for code in values]
+            levels = {None: None} | dict(enumerate(self.attribute("levels"), 1))
+            if not levels.keys() >= set(values):
+                raise ModelError(_DAMAGED)
+            return [levels[code] for code in values]
         return values
 
     def _stored(self) -> list[Any]:
@@ -99,11 +102,15 @@ class Saved:
     def _pairs(self, node: Any) -> dict[str, Saved]:
         pairs = {}
         while node is not None and node.info.type.name == "LIST":
+            if node.tag is None:
+                raise ModelError(_DAMAGED)
             pairs[self._text(self._at(node.tag).node.value) or ""] = self._at(node.value[0])
             node = node.value[1]
         return pairs
 
     def _text(self, char: Any) -> str | None:
+        if not hasattr(char, "info") or char.info.type.name != "CHAR":
+            raise ModelError(_DAMAGED)
         if char.value is None:
             return None
         marked = "utf-8" if char.info.gp & _UTF8 else "cp1252" if char.info.gp & _LATIN1 else None
@@ -133,7 +140,7 @@ def read_objects(path: Path) -> dict[str, Saved]:
     except NotImplementedError as error:
         raise ModelError(f"it holds something that only R can read ({error}); {_ALONE}") from None
     except Exception:  # on damaged bytes the parser raises whatever it meets first
-        raise ModelError(f"the file is damaged or cut short; {_ALONE}") from None
+        raise ModelError(_DAMAGED) from None
     # In the C locale R calls its encoding ASCII, yet passes UTF-8 through.
     native = parsed.extra.encoding
     top = Saved(parsed.object, "utf-8" if native in (None, "ANSI_X3.4-1968", "ASCII") else native)
@@ -147,7 +154,7 @@ def _unpacked(data: bytes) -> bytes:
                 with unpacker(io.BytesIO(data)) as file:
                     unpacked: bytes = file.read(MAX_UNPACKED_BYTES + 1)
             except Exception:  # each library has errors of its own
-                raise ModelError(f"the file is damaged or cut short; {_ALONE}") from None
+                raise ModelError(_DAMAGED) from None
             if len(unpacked) > MAX_UNPACKED_BYTES:
                 raise LimitError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB; {_ALONE}")
             return unpacked

@@ -33,3 +33,10 @@ def r(code):
 
     with running() as robjects:
         return robjects.r(code)
+
+
+def holds(code, **values):
+    """Whether R finds the code TRUE of the values. all.equal's complaints fail the test."""
+    found = r(f"function({', '.join(values)}) {code}")(*values.values())
+    assert found.typeof.name == "LGLSXP", list(found)
+    return r("isTRUE")(found)[0]

@@ -112,6 +112,14 @@ def test_odd_names_and_idle_components_give_no_false_difference(types, structure
     assert (row["status"], row["reason"]) == ("agrees", "")
 
 
+@pytest.mark.parametrize("diagram", ["s -- a, b -- t", "s -- a -- b, t"])
+def test_a_phase_that_always_fails_agrees(diagram):
+    need_reliability_theory()
+    with pytest.warns(pmscore.PmscoreWarning, match="always fails"):
+        mission = one_phase({"T": "ab"}, diagram=diagram)
+    assert list(crosscheck(mission)["status"]) == ["agrees"]
+
+
 def test_an_error_in_the_package_is_a_reason_and_not_a_difference():
     need_reliability_theory()
     (row,) = crosscheck(one_phase({"T": "a", "NaN": "b"}, works="a & b")).to_dict("records")
