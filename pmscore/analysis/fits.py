@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import reprlib
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from typing import TYPE_CHECKING
@@ -74,14 +75,22 @@ class Fits(Mapping[str, Law]):
     ) -> pd.DataFrame:
         """`mission.curve(points)` under these laws, with a credible interval at each time."""
         tail = (1 - as_level(level)) / 2
+        if not hasattr(mission, "_model"):
+            raise ModelError(f"give a Mission, as from pmscore.load, not {reprlib.repr(mission)}")
         model = self._applied(mission._model)
         at = reliability.curve_instants(model, points)[1]
         stops = Instants(at.phase[1:], at.elapsed[1:])  # the first is before the mission starts
         job = _LawDraws(model, mission._compiled, self._fits, stops, draws, seed)
         curve = reliability.curve(model, mission._compiled, points)
         check_tail(tail, job.count)
-        low, high = np.quantile(job.run(executor)[1], [tail, 1 - tail], axis=1)
-        return curve.assign(low=np.append(1.0, low), high=np.append(1.0, high))
+        # The limits on the unreliability keep their digits where those on R round to 1.
+        (least, low), (most, high) = np.quantile(job.run(executor), [tail, 1 - tail], axis=2)
+        return curve.assign(
+            low=np.append(1.0, low),
+            high=np.append(1.0, high),
+            unreliability_low=np.append(0.0, least),
+            unreliability_high=np.append(0.0, most),
+        )
 
     def _applied(self, model: Model) -> Model:
         units = [hours_in(unit) or unit for unit in (self._time_unit, model.time_unit) if unit]

@@ -1,16 +1,31 @@
-"""The arguments that the commands on test data share."""
+"""What the commands on test data share: their arguments, and how they show limits."""
 
 from __future__ import annotations
 
 import argparse
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from pmscore import digits
 from pmscore.cli.loading import add_mission
 from pmscore.cli.output import add_output
 from pmscore.errors import ModelError, located
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 LIVES_HELP = "a CSV or xlsx table with the columns type, time and, if need be, censored"
+_COMPLEMENTS = {
+    "reliability": "unreliability",
+    "low": "unreliability_high",
+    "high": "unreliability_low",
+    "at_least": "unreliability_at_most",
+}
+
+
+def in_digits(frame: pd.DataFrame, *names: str) -> dict[str, list[str]]:
+    """Columns of reliabilities as text. Each takes its digits from its complement."""
+    return {n: list(map(digits.reliability, frame[n], frame[_COMPLEMENTS[n]])) for n in names}
 
 
 def add_level(parser: argparse.ArgumentParser) -> None:

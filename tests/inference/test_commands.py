@@ -73,6 +73,12 @@ def test_worker_processes_give_the_same_draws():
     assert all(map(pd.DataFrame.equals, spread, results()))
 
 
+def test_a_printed_band_never_rounds_to_certainty(capsys):
+    Path("lives.csv").write_text("type,time\nunit,2e22\nunit,3e22\n")
+    assert main(["band", "m.toml", "lives.csv", "--dist", "exponential", "--points", "2"]) == 0
+    assert capsys.readouterr().out.splitlines()[-1].count("1 - ") == 3
+
+
 def test_a_bad_row_exits_with_2_and_its_line(capsys):
     Path("tests.csv").write_text("type,phase,tested,survived\nunit,p1,4,5\n")
     assert main(["infer", "m.toml", "tests.csv"]) == 2

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import TYPE_CHECKING
 
 import pmscore
 from pmscore import digits
@@ -11,6 +12,9 @@ from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import table
 from pmscore.cli.workers import add_workers, executor_for
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -32,6 +36,9 @@ def run(args: argparse.Namespace) -> None:
         fits = pmscore.fit(args.lives, **dist, time_unit=mission.time_unit)
         drawing = {"draws": args.draws, "seed": args.seed, "executor": executor}
         band = fits.band(mission, args.level, points=args.points, **drawing)
-        formats = dict.fromkeys(["reliability", "low", "high"], digits.reliability)
-        shown = table(band.drop(columns="unreliability"), {"t": digits.time, **formats})
-        emit(band, args, lambda _: shown)
+        emit(band, args, _told)
+
+
+def _told(band: pd.DataFrame) -> str:
+    shown = band[["t", "phase"]].assign(**evidence.in_digits(band, "reliability", "low", "high"))
+    return table(shown, {"t": digits.time})

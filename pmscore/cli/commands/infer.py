@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import pmscore
-from pmscore import digits
 from pmscore.cli import evidence
 from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
@@ -58,18 +57,8 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _told(frame: pd.DataFrame, level: float, draws: int) -> str:
-    gaps = {
-        "reliability": "unreliability",
-        "low": "unreliability_high",
-        "high": "unreliability_low",
-        "at_least": "unreliability_at_most",
-    }
-    shown = frame[["phase"]].assign(
-        **{
-            name: list(map(digits.reliability, frame[name], frame[gap]))
-            for name, gap in gaps.items()
-        }
-    )
+    columns = evidence.in_digits(frame, "reliability", "low", "high", "at_least")
+    shown = frame[["phase"]].assign(**columns)
     last, end, percent = shown.iloc[-1], frame.iloc[-1], f"{100 * level:.10g}%"
     how = "exact" if end["exact"] else f"mean of the draws, standard error {end['error']:.2g}"
     return (
