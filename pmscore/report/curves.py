@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import NullLocator
 
 from pmscore.arrays import FloatArray
 from pmscore.mission import Mission
@@ -76,6 +77,8 @@ def plot_unreliability(
     # The first moments can be a hundred decades down, which would flatten the rest.
     if ends and ax.get_ylim()[0] < (floor := min(ends) * 10.0**-_DECADES):
         ax.set_ylim(floor, 4 * ax.dataLim.ymax, auto=None)
+    if ax.get_ylim()[1] > 1e4 * ax.get_ylim()[0]:  # the ticks between decades would run together
+        ax.yaxis.set_minor_locator(NullLocator())
     _explain(ax, "lower right")
     return ax
 

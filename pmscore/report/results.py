@@ -85,7 +85,7 @@ class Results:
     def curves(self) -> Iterator[Item]:
         """At these heights, both print on the first page."""
         if not 0 < self.unreliability < curves.FLAT:
-            ax = curves.plot_reliability(self.mission, new_axes((WIDTH, 3.0)))
+            ax = curves.plot_reliability(self.mission, new_axes((WIDTH, 2.8)))
             yield Picture(
                 inline_svg(ax, "reliability", "Reliability over time"),
                 "The chance that the mission has not failed by time t."
@@ -93,7 +93,7 @@ class Results:
                 * bool(self.losses[:, 0].any()),
             )
         if 0 < self.unreliability < 0.1:
-            ax = curves.plot_unreliability(self.mission, new_axes((WIDTH, 2.5)))
+            ax = curves.plot_unreliability(self.mission, new_axes((WIDTH, 2.3)))
             yield Picture(
                 inline_svg(ax, "unreliability", "Unreliability over time"),
                 "The chance that it has failed by time t, on a log scale.",
@@ -143,7 +143,8 @@ class Results:
             "llrr",
             rows,
             f"The likeliest causes of {which}, at most {_CAUSES_EACH} apiece: failures that did "
-            "not end the mission earlier, and do here. They can overlap, so shares need not add up.",
+            "not end the mission earlier, and do here. They can overlap, so shares need not "
+            "add up.",
         )
 
     def what_to_improve(self) -> Iterator[Item]:

@@ -1,6 +1,7 @@
 """The report's content. test_browser.py looks at it as a reader would."""
 
 import hashlib
+import html
 import math
 import tomllib
 from html.parser import HTMLParser
@@ -46,9 +47,17 @@ class Page(HTMLParser):
             self.listing += data if self._tag == "pre" else ""
 
 
+def labels_only(ax, *_):
+    return "".join(f"<text>{html.escape(text.get_text())}</text>" for text in ax.texts)
+
+
 @pytest.fixture
-def page_of(tmp_path):
-    def write(mission):
+def page_of(tmp_path, monkeypatch):
+    """Rendering takes most of the time, so plots give just their labels unless `rendered`."""
+
+    def write(mission, rendered=False):
+        for module in () if rendered else ("results", "structure"):
+            monkeypatch.setattr(f"pmscore.report.{module}.inline_svg", labels_only)
         write_report(mission, tmp_path / "report.html")
         return Page(tmp_path / "report.html").text
 
@@ -169,20 +178,20 @@ def test_of_many_idle_types_only_the_exceptions_are_named():
 
 
 def test_a_mission_that_cannot_fail_says_so(page_of):
-    text = page_of(of_phases(pmscore.Phase("p", 1, "a"), rate=0))
+    text = page_of(of_phases(pmscore.Phase("p", 1, "a"), rate=0), rendered=True)
     assert "Reliability|1|Unreliability|0|" in text["the-answer"]
     assert "cannot fail" in text["the-answer"] and "cannot fail" in text["what-to-improve"]
 
 
 @pytest.mark.filterwarnings("ignore:.*always fails")
 def test_a_mission_that_always_fails_says_so(page_of):
-    text = page_of(one_phase(diagram="s -- a, b -- t"))
+    text = page_of(one_phase(diagram="s -- a, b -- t"), rendered=True)
     assert "Reliability|0|Unreliability|1.000e+00|" in text["the-answer"]
     assert "the phase always fails" in text["what-to-improve"]
 
 
 def test_a_tiny_unreliability_is_not_rounded_to_certainty(page_of):
-    text = page_of(case("very-reliable"))
+    text = page_of(case("very-reliable"), rendered=True)
     assert "Reliability|1 - 1.600e-23|" in text["the-answer"]
     assert "log scale" in text["reliability-over-time"]
 
