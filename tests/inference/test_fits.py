@@ -62,9 +62,32 @@ def test_an_exponential_band_is_the_chi_squared_one():
     assert (-np.log(band["high"])).tolist() == close((2 * low * band["t"]).tolist(), 0.03)
 
 
-@pytest.mark.parametrize("dist", ["weibull", "gamma"])
-def test_a_band_from_five_failures_covers_as_stated(dist):
-    rng, trials, mission = np.random.default_rng(2), 100, bank(2, 1)
+def test_a_band_keeps_its_digits_when_reliability_rounds_to_one():
+    band = pmscore.fit({"T": [2e9, 3e9, 5e9]}, "exponential").band(bank(2, 1), points=2, draws=1e5)
+    end, rates = band.iloc[-1], stats.chi2(6).ppf([0.05, 0.95]) / (2 * 1e10)
+    assert end["low"] == 1
+    limits = [end["unreliability_low"], end["unreliability_high"]]
+    assert limits == close(((rates * end["t"]) ** 2).tolist(), 0.03)
+
+
+@pytest.mark.parametrize("dist", ["weibull", "lognormal", "gamma"])
+def test_a_censored_band_is_that_of_the_posterior_on_a_grid(dist):
+    failures, end = np.array([1.2, 2.0, 2.9, 3.4, 4.1, 5.5]), 6
+    shapes, scales = np.geomspace(0.05, 40, 400)[:, None], np.geomspace(0.05, 1e3, 600)
+    law = LAWS[dist].dist(shapes, scale=scales)
+    weights = np.prod([law.pdf(t) for t in failures], axis=0) * law.sf(end) ** 3
+    lost = law.cdf(1).ravel()
+    below = weights.ravel()[lost.argsort()].cumsum() / weights.sum()
+    expected = np.interp([0.25, 0.75], below, np.sort(lost))
+    band = pmscore.fit(lives([*failures, 9, 9, 9], end), dist).band(
+        bank(1, 1), 0.5, points=2, draws=100_000
+    )
+    found = band[["unreliability_low", "unreliability_high"]].iloc[-1].tolist()
+    assert found == close(expected.tolist(), 0.03)
+
+
+def test_a_band_from_five_failures_covers_as_stated():
+    dist, rng, trials, mission = "weibull", np.random.default_rng(2), 100, bank(2, 1)
     truth, inside = 1 - LAWS[dist].cdf(1) ** 2, 0
     for seed in range(trials):
         times = np.sort(LAWS[dist].rvs(9, random_state=rng))
@@ -79,6 +102,11 @@ def test_the_seed_alone_decides_a_band():
     with ThreadPoolExecutor(2) as pool:
         spread = fits.band(bank(2, 1), points=4, seed=3, executor=pool)
     assert spread.equals(pickle.loads(pickle.dumps(fits)).band(bank(2, 1), points=4, seed=3))
+
+
+def test_a_band_asks_for_a_mission_in_place_of_its_path():
+    with pytest.raises(ModelError, match="give a Mission"):
+        pmscore.fit({"T": [1, 2]}, "exponential").band("mission.toml")
 
 
 def test_the_ways_to_mark_censoring_and_units_agree():
