@@ -15,9 +15,10 @@ import pandas as pd
 
 from pmscore.arrays import FloatArray
 from pmscore.errors import LimitError, ModelError, listed, located, unknown, warn
-from pmscore.formats.tables import Row, read_table
+from pmscore.formats.rows import warn_of_twins
+from pmscore.formats.tables import Row, Table, read_table
 from pmscore.model.model import Model
-from pmscore.model.values import as_number, as_table
+from pmscore.model.values import as_number, as_table, folded
 
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 LivesSource: TypeAlias = "TableSource | Mapping[str, Iterable[float]]"
@@ -34,12 +35,13 @@ _LIFE_ALIASES = {
     "component_type": "type",
     **dict.fromkeys(["failure_time", "life", "lifetime", "duration", "age"], "time"),
     **dict.fromkeys(["suspended", "right_censored"], "censored"),
-    **dict.fromkeys(["event", "status", "observed", "failure"], "failed"),
+    **dict.fromkeys(["event", "status", "state", "F/S", "observed", "failure"], "failed"),
     **dict.fromkeys(["quantity", "qty"], "count"),
 }
 _ENDED_IN_FAILURE = {
     **dict.fromkeys(["failed", "failure", "fail"], True),
-    **dict.fromkeys(["censored", "suspended", "suspension", "survived", "running", "s"], False),
+    **dict.fromkeys(["censored", "suspended", "suspension", "survived", "running"], False),
+    **dict.fromkeys(["s", "c"], False),
 }
 
 
@@ -144,19 +146,37 @@ def _tabled(
     columns = ("type", "time", "censored", "failed", "count")
     table = read_table(source, columns, columns[:2], aliases=_LIFE_ALIASES, sheet="lives")
     found: dict[str, Lives] = {}
+    words = _words_for_failed(table)
     for row in table:
-        lives = found.setdefault(row.name("type", known or ()), Lives(row.place))
+        lives = found.setdefault(
+            row.name("type", found if known is None else known), Lives(row.place)
+        )
         count = row.count("count") if "count" in table.columns else 1
-        lives.add(row.time("time", time_unit), _is_censored(row, table.columns), row.place, count)
+        lives.add(
+            row.time("time", time_unit), _is_censored(row, table.columns, words), row.place, count
+        )
+    if known is None:
+        warn_of_twins({name: lives.place for name, lives in found.items()}, "types")
     return found
 
 
-def _is_censored(row: Row, columns: Collection[str]) -> bool:
+def _words_for_failed(table: Table) -> dict[str, bool]:
+    """F stands for "failed" beside S or C, and for "false" beside T. Alone it may be either."""
+    rows = {folded(str(row.cell("failed"))): row for row in reversed(list(table))}
+    if "f" not in rows:
+        return _ENDED_IN_FAILURE
+    suspends = any(not _ENDED_IN_FAILURE.get(word, True) for word in rows)
+    if suspends == bool(rows.keys() & {"t", "true"}):
+        raise rows["f"].error('"F" may mean failed or false here; write "failed" or "censored"')
+    return _ENDED_IN_FAILURE | {"f": suspends}
+
+
+def _is_censored(row: Row, columns: Collection[str], words: Mapping[str, bool]) -> bool:
     says = set()
     if "failed" in columns:
-        says.add(not row.flag("failed", _ENDED_IN_FAILURE))
+        says.add(not row.flag("failed", words))
     if "censored" in columns:
-        says.add(row.flag("censored", {k: not v for k, v in _ENDED_IN_FAILURE.items() if k != "s"}))
+        says.add(row.flag("censored", {k: not v for k, v in _ENDED_IN_FAILURE.items()}))
     if len(says) > 1:
         raise row.error("failed and censored contradict each other; a unit is one or the other")
     return True in says

@@ -13,11 +13,15 @@ from pmscore.analysis.variants import Setting, settings_for
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, located
 from pmscore.evidence import TableSource
+from pmscore.formats.grids import Percent
 from pmscore.formats.tables import Row, read_table
 from pmscore.model.model import Model
 from pmscore.model.units import Quantity, as_rate, as_ratio, as_time, is_unit
 
-_LABELS = ("variant", "name", "label", "case", "scenario", "id", "note", "notes", "comment")
+_LABELS = (
+    *("variant", "name", "label", "case", "scenario", "id", "description"),
+    *("note", "notes", "comment", "comments", "remark", "remarks"),
+)
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
 _TIMES = ("duration", "mean", "scale")
 
@@ -93,7 +97,8 @@ def _heading(column: str) -> tuple[str, str]:
 
 def _value(row: Row, column: str, unit: str, setting: Setting, time_unit: str | None) -> float:
     given = row.quantity(column)
-    given = Quantity(given.number, given.unit or unit)
+    divided = unit == "%" and isinstance(row.cell(column), Percent)
+    given = Quantity(given.number, given.unit or ("" if divided else unit))
     with located(row.place), located(column):
         if (what := setting.parameter or setting.key) == "rate":
             return setting.check(as_rate(given, what, time_unit))

@@ -75,10 +75,12 @@ class Events:
         trees: Sequence[Mapping[str, BasicEvent]],
         phases: Sequence[Phase],
         types: Sequence[ComponentType],
+        own_idle: Collection[str],
     ) -> None:
         own = {name for kind in types if kind.has_law for name in kind.components}
         self._phases, self._own = phases, own
-        self._awake = {c for kind in types if kind.idle != "paused" for c in kind.components}
+        told = [kind for kind in types if kind.idle != "paused" or kind.name in own_idle]
+        self._told = {name for kind in told for name in kind.components}
         self._events: dict[str, BasicEvent] = {}
         for name, event in (pair for tree in trees for pair in tree.items()):
             first = self._events.setdefault(name, event)
@@ -161,7 +163,7 @@ class Events:
         chances = {n: e.chance for n, e in self._events.items() if e.chance and n not in self._own}
         timed = [name for name, chance in chances.items() if not isinstance(chance, float)]
         again = [n for n, c in chances.items() if isinstance(c, float) and len(self._uses[n]) > 1]
-        idle = [n for n in timed if len(self._uses[n]) < len(self._phases) and n not in self._awake]
+        idle = [n for n in timed if len(self._uses[n]) < len(self._phases) and n not in self._told]
         if again and not conventions.constants:
             warn(
                 f"the constant chance of {listed(again, 4)} is met again in each phase that uses "

@@ -15,6 +15,7 @@ from pmscore.errors import LimitError, ModelError
 
 MAX_ROWS = 500_000
 MAX_CELLS = 10_000_000
+MAX_COLUMNS = 16_384
 HEADER_WITHIN = 100
 
 # A tab comes first, so that a lone column is not taken to say anything about decimal marks.
@@ -29,6 +30,10 @@ class Unreadable(NamedTuple):
     """A cell with no usable value. It is an error only if the cell is needed."""
 
     cause: str
+
+
+class Percent(float):
+    """A cell that a spreadsheet shows as 5%, and holds as 0.05."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +72,10 @@ def split_text(text: str, place: str, fit: Callable[[list[Line]], Any]) -> Grid:
     if by_r:  # a bare NA is then a missing value, and "NA" is a name
         edge = f"[^\\n{re.escape(separator)}]"
         text = re.sub(f'("[^"]*")|(?<!{edge})NA(?!{edge})', lambda cell: cell[1] or '""', text)
-    return Grid(place, list(_lines(text, separator)), separator, by_r)
+    lines = list(_lines(text, separator))
+    if any(len(cells) > MAX_COLUMNS for _, cells in lines):
+        raise too_large(f"{MAX_COLUMNS:,} columns")
+    return Grid(place, lines, separator, by_r)
 
 
 def _first_lines(text: str, separator: str) -> list[Line]:

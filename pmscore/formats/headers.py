@@ -13,6 +13,7 @@ from pmscore.model.numerals import read_quantity
 from pmscore.model.units import is_unit
 from pmscore.model.values import folded
 
+_LONGEST_HEADING = 200
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 # Columns that describe a row, and that nobody expects to change a number.
@@ -21,6 +22,12 @@ _DESCRIPTIVE = re.compile(
     r"serial|reference|ref|source|location|function|system|subsystem|cost|price|mass|weight|date|"
     r"owner|operator|label|name|id|no|part_number|pn|item|index|row|rev|revision|rig|lot)s?"
 )
+# Beside these columns, such a word may be a Weibull's third parameter, or a count of lives.
+_DOUBTFUL = {"location": {"shape", "beta", "β", "sdlog", "sigma"}, "weight": {"time"}}
+# What is in these is a name, even where it looks like a number or a unit.
+NAME_COLUMNS = frozenset(
+    ["component", "components", "type", "phase", "mode", "name", "source", "target", "top"]
+) | {"variant", "label", "case", "scenario", "id", "works", "fails", "paths", "cuts"}
 
 
 class Column(NamedTuple):
@@ -59,10 +66,10 @@ class Header:
         """Where each column is. One that is not known is kept, passed over or questioned."""
         found: dict[str, Column] = {}
         others = []
-        exact = {self._own.get(folded(_split(str(cell))[0])) for cell in cells}
+        exact = {self._own.get(folded(split_heading(str(cell))[0])) for cell in cells}
         for position, cell in enumerate(cells):
             name, unit = self._meaning(cell)
-            if name in exact and folded(_split(str(cell))[0]) not in self._own:
+            if name in exact and folded(split_heading(str(cell))[0]) not in self._own:
                 name = None  # another name for a column that is there under its own
             if name is None:
                 if cell is None or _ROW_NAMES.fullmatch(str(cell)):
@@ -77,10 +84,13 @@ class Header:
         return found
 
     def _check(self, found: dict[str, Column], others: list[str], place: str) -> None:
-        strange = [name for name in others if not _DESCRIPTIVE.fullmatch(folded(name))]
+        doubtful = [word for word, beside in _DOUBTFUL.items() if beside & found.keys()]
+        strange = [
+            n for n in others if folded(n) in doubtful or not _DESCRIPTIVE.fullmatch(folded(n))
+        ]
         absent = [word for word, name in self._own.items() if name not in found]
         for name in () if self.keep_others else strange:
-            if near := difflib.get_close_matches(folded(_split(name)[0]), absent, 1, 0.75):
+            if near := difflib.get_close_matches(folded(split_heading(name)[0]), absent, 1, 0.75):
                 raise ModelError(f'unknown column "{name}" (did you mean "{self._own[near[0]]}"?)')
         if missing := [name for name in self.required if name not in found]:
             shown = listed(name[:40] for name in dict.fromkeys([*found, *others]))
@@ -93,11 +103,11 @@ class Header:
 
     def _meaning(self, cell: object) -> tuple[str | None, str]:
         """The known column that a cell names, if any, and the unit that it adds."""
-        if not isinstance(cell, str) or len(cell) > 200:
+        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADING:
             return None, ""
         if name := self._known.get(folded(cell)):
             return name, ""
-        word, unit = _split(cell)
+        word, unit = split_heading(cell)
         # "shape (beta)" only says the name again.
         name = self._known.get(folded(word))
         return name, unit if is_unit(unit) or folded(unit) not in {"", *self._known} else ""
@@ -110,20 +120,25 @@ def is_number(cell: object) -> bool:
     return isinstance(cell, int | float)
 
 
-def units_in(cells: list[Any]) -> list[str] | None:
+def units_in(cells: Mapping[str, Any]) -> list[str] | None:
     """The units, if that is all that this row under the header holds."""
-    texts = ["" if cell is None else str(cell) for cell in cells]
-    units = [text.strip("()[] ") for text in texts]
-    units = ["" if unit.lower() in ("-", "unit", "units") else unit for unit in units]
-    bare = [unit for unit, text in zip(units, texts, strict=True) if unit and unit == text]
-    # A row such as "s, d" holds names, so the first column must be free of bare units.
-    if all(map(is_unit, bare)) and not (units[0] and units[0] == texts[0]):
-        return units
-    return None
+    units = []
+    for column, cell in cells.items():
+        text = "" if cell is None else str(cell)
+        unit = text.strip("()[] ")
+        if unit.lower() in ("-", "unit", "units"):
+            unit = ""
+        # A row such as "s, d" or "(0, 0), (0, 1)" holds names.
+        if unit and (column in NAME_COLUMNS or (unit == text and not is_unit(unit))):
+            return None
+        units.append(unit)
+    return units
 
 
-def _split(cell: str) -> tuple[str, str]:
+def split_heading(cell: str) -> tuple[str, str]:
     """A heading such as "MTBF (h)" or "time_hours", as its name and its unit."""
+    if len(cell) > _LONGEST_HEADING:
+        return cell, ""
     if found := _BRACKETED.fullmatch(cell):
         return found[1], found[2].strip().removeprefix("in ")
     for gap in re.finditer(r"[\s_,.]+(?:in )?|(?=/)", cell):

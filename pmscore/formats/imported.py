@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -44,11 +44,13 @@ def merged(
     phases: Sequence[Phase],
     time_unit: str | None,
     conventions: Conventions,
+    own_idle: Collection[str] = (),
 ) -> tuple[list[ComponentType], list[CommonCause]]:
     """The mission's own types and causes, then those of the files for whatever is left.
 
     A file's component joins the mission's type of the same name, if there is one. A type of the
-    mission's that has no law takes the one that the files give to all its components.
+    mission's that has no law takes the one that the files give to all its components, and their
+    `idle` too, unless it is among the `own_idle`.
     """
     if not imports:
         return types, causes
@@ -57,9 +59,11 @@ def merged(
     if trees := [imported.events for imported in imports if imported.events]:
         _check_defined(trees, {name for kind in (*types, *carried) for name in kind.components})
         taken = {part.name for parts in (types, causes, carried) for part in parts}
-        more, groups = Events(trees, phases, types).as_types(time_unit, conventions, taken)
+        more, groups = Events(trees, phases, types, own_idle).as_types(
+            time_unit, conventions, taken
+        )
         carried, struck = carried + more, struck + groups
-    return _joined_types(types, carried), _joined_causes(causes, struck)
+    return _joined_types(types, carried, own_idle), _joined_causes(causes, struck)
 
 
 def _check_defined(trees: list[Mapping[str, BasicEvent]], listed: set[str]) -> None:
@@ -72,7 +76,9 @@ def _check_defined(trees: list[Mapping[str, BasicEvent]], listed: set[str]) -> N
             )
 
 
-def _joined_types(types: list[ComponentType], carried: list[ComponentType]) -> list[ComponentType]:
+def _joined_types(
+    types: list[ComponentType], carried: list[ComponentType], own_idle: Collection[str]
+) -> list[ComponentType]:
     own = {name for kind in types for name in kind.components}
     stated = {kind.name: kind for kind in types}
     members = {kind.name: dict.fromkeys(kind.components) for kind in types}
@@ -85,6 +91,8 @@ def _joined_types(types: list[ComponentType], carried: list[ComponentType]) -> l
     joined = []
     for name, components in members.items():
         keys = _laws(stated[name]) if name in stated else {}
+        if name in own_idle:
+            keys["idle"] = stated[name].idle  # even "paused", which looks like saying nothing
         offers = [offer for component in components for offer in offered.get(component, ())]
         if offers and not (name in stated and stated[name].has_law):
             if offers.count(offers[0]) == len(offers) and all(c in offered for c in components):

@@ -17,10 +17,11 @@ from pmscore.formats.text import read_text
 from pmscore.model.model import Model
 from pmscore.model.values import require_distinct
 
-# Text that is copied from a page has odd spaces. Those in strings and comments are left alone.
-_TOML_SPACES = re.compile(
+# Outside strings and comments: the odd spaces of text that is copied from a page, and bare words.
+_ODD_SPACES = r"\xa0\u2000-\u200b\u202f\u3000"
+_TOML_PIECES = re.compile(
     r'''("""(?:\\.|[^\\])*?"""|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)'''
-    r"|[\xa0\u2000-\u200b\u202f\u3000]",
+    rf"|[{_ODD_SPACES}]|((?:[\w-]|[^\0-\x7f{_ODD_SPACES}\u2018-\u201f])+)(?=(\s*[.=\]])?)",
     re.DOTALL,
 )
 _HINTS = {
@@ -50,12 +51,19 @@ def parse_toml(text: str) -> Any:
         try:
             return tomllib.loads(text)
         except tomllib.TOMLDecodeError as error:
-            mended = text if text.isascii() else _TOML_SPACES.sub(lambda m: m[1] or " ", text)
+            mended = text if text.isascii() else _TOML_PIECES.sub(_mended, text)
             if mended != text:
                 return parse_toml(mended)
             last = text.rstrip().count("\n") + 1
             cause = str(error).replace("end of document", f"line {last}, the last")
             raise _syntax_error("TOML", cause, text) from None
+
+
+def _mended(piece: re.Match[str]) -> str:
+    """TOML wants quotes around a key in another script, as in [types.Kühler]."""
+    kept, word, ends_key = piece.groups()
+    foreign = word and ends_key and any(c.isalpha() and not c.isascii() for c in word)
+    return f'"{word}"' if foreign else kept or word or " "
 
 
 def write_model(model: Model, path: Path) -> None:

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 from pmscore.errors import ModelError, located, unknown, warn
+from pmscore.formats.rows import warn_of_twins
 from pmscore.formats.sheets import Workbook
 from pmscore.formats.tables import Row, Table, open_workbook, read_table
 from pmscore.model import trade
 from pmscore.model.components import IDLE, ComponentType
 from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law
-from pmscore.model.values import as_keyword, folded, look_alike
+from pmscore.model.values import as_keyword, look_alike
 
 OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
 PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in trade.PARAMETERS.values() for name in names})
@@ -36,6 +37,7 @@ ALIASES = {
     **dict.fromkeys(["distribution", "law"], "dist"),
     "failure mode": "mode",
 }
+_NO_TYPE = (None, "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "N/A")  # "NA" may be a name
 _DEFAULTS = {"idle": "paused", "beta_factor": None, "clock": "phase"}
 
 
@@ -45,9 +47,8 @@ def parts_tables(source: Any) -> list[Table]:
     if isinstance(source, os.PathLike):
         with located(source):
             book = open_workbook(Path(source))
-    tables = [
-        read_table(book or source, COLUMNS, ["component"], aliases=ALIASES, sheet="components")
-    ]
+    parts = source if book is None else book
+    tables = [read_table(parts, COLUMNS, ["component"], aliases=ALIASES, sheet="components")]
     if book and book.find("components") and book.find("laws"):
         tables.append(
             read_table(book, COLUMNS[1:], ["type"], aliases=ALIASES, sheet="laws", allow_empty=True)
@@ -66,12 +67,12 @@ def types_of(
     seen: dict[tuple[str, ...], Row] = {}
     for table in tables:
         for row in table:
-            where = {key: row.name(key, phases) for key in ("phase", "mode") if _is_named(row, key)}
+            where = _phase_or_mode(row, phases)
             if "component" in table.columns:
                 component = row.name("component", used)
                 if (first := seen.setdefault((component, *where.values()), row)) is not row:
                     raise row.error(f'component "{component}" is in {first.label} too; remove one')
-                name = component if row.cell("type") is None else row.name("type")
+                name = component if row.cell("type") in _NO_TYPE else row.name("type")
                 kind = kinds.get(key := look_alike(name)) or kinds.setdefault(key, _Kind(name, row))
                 kind.components[component] = None
             elif (key := look_alike(row.name("type"))) in kinds:
@@ -79,7 +80,7 @@ def types_of(
             else:
                 raise row.error(unknown("type", key, kinds))
             kind.add(row, where, time_unit, table.columns)
-    _warn_of_near_twins(kinds)
+    warn_of_twins({name: kind.first.place for name, kind in kinds.items()}, "types")
     return [kind.finished() for kind in kinds.values()]
 
 
@@ -123,8 +124,13 @@ def _family(keys: Iterable[str]) -> str:
     return fitting[0]
 
 
-def _is_named(row: Row, column: str) -> bool:
-    return row.has(column) and str(row.cell(column)).lower() != "all"
+def _phase_or_mode(row: Row, phases: Container[str]) -> dict[str, str]:
+    """A word such as "all" or "none" names neither, unless a phase has that name."""
+    return {
+        key: row.name(key, known)
+        for key, known in (("phase", phases), ("mode", ()))
+        if row.cell(key) in known or (row.has(key) and str(row.cell(key)).lower() != "all")
+    }
 
 
 def _same(one: object, other: object, tolerance: float = 1e-14) -> bool:
@@ -134,13 +140,6 @@ def _same(one: object, other: object, tolerance: float = 1e-14) -> bool:
         )
         return math.isclose(a, b, rel_tol=tolerance)
     return one == other
-
-
-def _warn_of_near_twins(kinds: dict[str, _Kind]) -> None:
-    spelt: dict[str, str] = {}
-    for name, kind in kinds.items():
-        if len(name) > 2 and (first := spelt.setdefault(folded(name), name)) != name:
-            warn(f'{kind.first.place}: "{first}" and "{name}" are taken as two different types')
 
 
 class _Kind:

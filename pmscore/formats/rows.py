@@ -6,21 +6,21 @@ import datetime
 import math
 import numbers
 import re
-from collections.abc import Container, Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from pmscore.errors import ModelError, located, warn
-from pmscore.formats.grids import Grid, Line, Unreadable
-from pmscore.formats.headers import Column
+from pmscore.formats.grids import Grid, Line, Percent, Unreadable
+from pmscore.formats.headers import NAME_COLUMNS, Column, is_number
 from pmscore.model.numerals import ambiguous, evident_mark, read_quantity
 from pmscore.model.units import Quantity, as_ratio, as_time
 from pmscore.model.values import as_number, folded
 
 _BLANK = frozenset(["na", "n/a", "<na>", "nan", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}"])
 _WHOLE = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
-_NAME_COLUMNS = ("component", "components", "type", "phase", "mode", "name", "source", "target")
 _FLAGS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
     **dict.fromkeys(["0", "false", "f", "no", "n"], False),
@@ -50,9 +50,9 @@ class Table:
 
     @cached_property
     def _marks(self) -> set[str]:
-        at = [column.position for name, column in self._layout.items() if name not in _NAME_COLUMNS]
+        at = [column.position for name, column in self._layout.items() if name not in NAME_COLUMNS]
         texts = {row[i] for _, row in self._lines for i in at if isinstance(row[i], str)}
-        return {mark for text in texts if (mark := evident_mark(text))}
+        return {mark for text in texts if (mark := evident_mark(text)) and is_number(text)}
 
     def _decimal_mark(self, numeral: str) -> str:
         """For the likes of 1,500: the mark of the other numbers, or else of the file's kind."""
@@ -72,6 +72,22 @@ class Table:
                 "if that is wrong, write the numbers with a decimal point and no other mark"
             )
         return "."
+
+    def _mark_in_count(self, numeral: str) -> str:
+        """A count is whole, so 1,500 and 1.500 can mean only one thing. 1.000 can mean two."""
+        mark = numeral[-4]
+        if numeral.endswith("000") or mark in self._marks or (mark, self._separator) == (".", ","):
+            return self._decimal_mark(numeral)
+        return "," if mark == "." else "."
+
+
+def warn_of_twins(places: Mapping[str, str], kinds: str) -> None:
+    """Point out names that differ only in case or punctuation. Each comes with its place."""
+    spelt: dict[str, str] = {}
+    for name, place in places.items():
+        key = folded(name)
+        if (len(name) > 2 or not name.isascii()) and (first := spelt.setdefault(key, name)) != name:
+            warn(f'{place}: "{first}" and "{name}" are taken as two different {kinds}')
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,6 +139,9 @@ class Row:
             raise self.error(f"{column} must be a name, not {cell}; {fix}enter it as text")
         if cell in known:
             return cell
+        for form in () if cell.isascii() else ("NFC", "NFD"):  # macOS stores accents apart
+            if (alike := unicodedata.normalize(form, cell)) in known:
+                return alike
         if (whole := _WHOLE.fullmatch(cell)) and (self._table._separator or whole[1] in known):
             return whole[1]
         if self._table._separator and cell.startswith(("'=", "'+", "'-", "'@")):
@@ -139,7 +158,10 @@ class Row:
 
     def count(self, column: str) -> int:
         """A whole number, 0 or more."""
-        if not (number := self.number(column)).is_integer():
+        given = self._quantity(column, self._table._mark_in_count)
+        with located(self.place):
+            number = as_number(as_ratio(given, column), column)
+        if not number.is_integer():
             raise self.error(f"{column} must be a whole number, not {number}")
         return int(number)
 
@@ -159,17 +181,25 @@ class Row:
 
     def quantity(self, column: str) -> Quantity:
         """A number with its own unit, or else its heading's, for `model.units` to convert."""
+        return self._quantity(column, self._table._decimal_mark)
+
+    def _quantity(self, column: str, decimal_mark: Callable[[str], str]) -> Quantity:
         cell = self._filled(column)
         unit = self._table.unit(column)
+        if isinstance(cell, Percent) and unit == "%":
+            unit = ""  # the spreadsheet has divided by 100 already
         if isinstance(cell, Quantity):
             return cell
         if isinstance(cell, str):
             with located(self.place), located(column):
-                found = read_quantity(cell, self._table._decimal_mark)
+                found = read_quantity(cell, decimal_mark)
             if found:
                 return Quantity(found[0], found[1] or unit)
         elif isinstance(cell, datetime.timedelta):  # as Excel stores 36:00
             return Quantity(cell.total_seconds(), "s")
+        elif isinstance(cell, datetime.time):  # and as it stores 1:30
+            span = datetime.datetime.combine(datetime.date.min, cell, None) - datetime.datetime.min
+            return Quantity(span.total_seconds(), "s")
         elif isinstance(cell, numbers.Number) and not isinstance(cell, bool | complex):
             return Quantity(float(str(cell)), unit)
         raise self.error(f'{column} must be a number, not "{str(cell)[:60]}"')

@@ -19,7 +19,7 @@ from pmscore.model.model import FORMAT_VERSION, Model
 from pmscore.model.phase import STRUCTURE_KEYS, Phase
 from pmscore.model.trade import in_unit
 from pmscore.model.units import as_time
-from pmscore.model.values import as_keyword, as_list, as_name, as_record, as_table
+from pmscore.model.values import as_keyword, as_list, as_name, as_record, as_table, folded
 
 _KEYS = (
     "format",
@@ -54,17 +54,19 @@ def model_from_dict(content: object, folder: Path) -> Model:
     types = given.get("components", given.get("types", ()))
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
         types = _parts(types, folder, unit, phases)
+    own_idle = _stating_idle(types)
     types = _types(types, unit, imports)
     conventions = _conventions(given.get("fault_trees", {}), imports)
-    types, causes = merged(types, causes, imports, phases, unit, conventions)
+    types, causes = merged(types, causes, imports, phases, unit, conventions, own_idle)
     return Model(tuple(types), tuple(phases), tuple(causes), **labels)
 
 
 def check_version(content: object) -> None:
     """This comes first, as a later format may have keys that look like mistakes here."""
     for key, version in content.items() if isinstance(content, Mapping) else ():
-        known = version is None or (version in (FORMAT_VERSION, "1") and version is not True)
-        if str(key).strip().lower() == "format" and not known:
+        if folded(str(key)) != "format" or version is None:
+            continue
+        if version not in (FORMAT_VERSION, "1") or version is True:
             raise ModelError(
                 f"format is {version!r}, and this pmscore reads format {FORMAT_VERSION}; "
                 "upgrade pmscore, or correct the number"
@@ -121,6 +123,16 @@ def _types(value: object, unit: str | None, imports: list[Imported]) -> list[Com
                     raise ModelError('the key "components" is missing; add it')
             types.append(ComponentType(name, **_in_unit(given, unit)))
     return types
+
+
+def _stating_idle(types: object) -> set[str]:
+    tables = as_table(types, "types", "[types.pump]") if isinstance(types, Mapping) else {}
+    return {
+        name
+        for name, keys in tables.items()
+        if isinstance(keys, Mapping)
+        and any(folded(str(key)) == "idle" and value is not None for key, value in keys.items())
+    }
 
 
 def _in_unit(given: dict[str, Any], unit: str | None) -> dict[str, Any]:

@@ -14,11 +14,21 @@ from typing import Any
 
 from pmscore.errors import ModelError, PmscoreError, listed, located
 from pmscore.formats.files import MAX_FILE_BYTES
-from pmscore.formats.grids import MAX_CELLS, MAX_ROWS, Grid, Unreadable, cleaned, too_large
+from pmscore.formats.grids import (
+    HEADER_WITHIN,
+    MAX_CELLS,
+    MAX_ROWS,
+    Grid,
+    Percent,
+    Unreadable,
+    cleaned,
+    too_large,
+)
 from pmscore.model.values import folded
 
 EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_LITERAL = re.compile(r'"[^"]*"|\\.')  # in a cell's format, text that is only shown
 _UNCOMPUTED = Unreadable("holds a formula with no result yet; open the workbook and save it again")
 
 
@@ -30,6 +40,8 @@ class Workbook:
             raise ModelError(
                 "this is an old .xls workbook, or one with a password; save it as a plain .xlsx"
             )
+        if not data:
+            raise ModelError("the file is empty; check that it was saved")
         self.path, self._data = path, data
         with _as_model_errors(), zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = [part for part in archive.infolist() if "/media/" not in part.filename]
@@ -64,8 +76,10 @@ class Workbook:
             # In its fast mode openpyxl has no public way to a sheet's merged cells.
             with self._book[name]._get_source() as source:
                 xml = source.read()
-            if xml.count(b"</row>") > MAX_ROWS:
+            if xml.count(b"row>") > MAX_ROWS + HEADER_WITHIN:
                 raise too_large(f"{MAX_ROWS:,} rows")
+            if xml.count(b"<") - xml.count(b"</") > MAX_CELLS:
+                raise too_large(f"{MAX_CELLS:,} XML elements")
             rows: dict[int, list[Any]] = {}
             formulas: dict[int, list[int]] = {}
             for number, cells in _rows(self._book[name]):
@@ -99,6 +113,8 @@ def _value(cell: Any) -> Any:
     if cell.data_type == "e":
         return Unreadable(f"holds the spreadsheet error {cell.value}; mend it there")
     value = cell.value
+    if type(value) in (int, float) and "%" in _LITERAL.sub("", cell.number_format or ""):
+        return Percent(value)
     return cleaned(value.replace("_x000D_", "")) if isinstance(value, str) else value
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from pmscore.errors import ModelError, listed, located, warn
 from pmscore.formats.files import read_bytes
-from pmscore.formats.grids import Grid, Line, cleaned, split_text
+from pmscore.formats.grids import MAX_CELLS, Grid, Line, cleaned, split_text, too_large
 from pmscore.formats.headers import Column, Header, is_number, units_in
 from pmscore.formats.rows import Row, Table
 from pmscore.formats.sheets import Workbook
@@ -124,7 +124,10 @@ def _under_header(grid: Grid, header: Header) -> Table:
     lines = grid.lines[at + 1 :]
     if grid.separator and lines and _has_row_names(grid, names, lines):
         names = [None, *names]
+    _warn_of_table_above(grid, header, at)
     with located(grid.place):
+        if len(names) * len(lines) > MAX_CELLS:
+            raise too_large(f"{MAX_CELLS:,} cells")
         layout = header.columns(names, grid.place)
         if grid.separator:
             _check_widths(grid.separator, names, lines)
@@ -132,7 +135,8 @@ def _under_header(grid: Grid, header: Header) -> Table:
     used = [column.position for column in layout.values()]
     # A note beside the table is no row of it, nor is the header again on a new page.
     lines = [line for line in lines if any(line[1][i] not in (None, names[i]) for i in used)]
-    if lines and (units := units_in([lines[0][1][i] for i in used])) is not None:
+    first = {name: lines[0][1][column.position] for name, column in layout.items() if lines}
+    if first and (units := units_in(first)) is not None:
         pairs = zip(layout.items(), units, strict=True)
         layout = {
             name: Column(column.position, unit or column.unit) for (name, column), unit in pairs
@@ -143,12 +147,27 @@ def _under_header(grid: Grid, header: Header) -> Table:
     return Table(grid, layout, lines)
 
 
+def _warn_of_table_above(grid: Grid, header: Header, at: int) -> None:
+    """The header with the most known columns is taken, and all above it passes for a title."""
+    needed, found, *_, index = header.fit(grid.lines[:at])
+    figures = any(is_number(cell) for _, cells in grid.lines[1 - index : at] for cell in cells)
+    if needed == len(header.required) and found > 1 and figures:
+        word = "line" if grid.separator else "row"
+        warn(
+            f"{grid.place}: {word}s {grid.lines[-index][0]} and {grid.lines[at][0]} both look like "
+            "a header, and nothing above the second is read; join the tables under one header"
+        )
+
+
 def _has_row_names(grid: Grid, names: list[Any], lines: list[Line]) -> bool:
     """R's write.table gives the column of row names no heading at all."""
-    if any(len(cells) != len(names) + 1 for _, cells in lines) or grid.separator == ",":
+    if any(len(cells) != len(names) + 1 for _, cells in lines):
         return False
     counted = all(cells[0] == str(n) for n, (_, cells) in enumerate(lines, 1))
-    return grid.quoted or (counted and any(cells[-1] is not None for _, cells in lines))
+    filled = any(cells[-1] is not None for _, cells in lines)
+    if grid.separator == ",":  # where decimal commas would add a cell too
+        return grid.quoted and counted
+    return grid.quoted + counted + filled >= 2
 
 
 def _check_widths(separator: str, names: list[Any], lines: list[Line]) -> None:

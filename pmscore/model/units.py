@@ -27,6 +27,8 @@ _PER = re.compile(
     r"(?:1|f|failures?)? ?(?:/|per )\s*(?P<count>million|billion|10\^\d\d?|1e\+?\d\d?|10+)?\s*(.+)"
 )
 _INVERSE = re.compile(r"(?P<count>)(.+?)\^?-1")
+_SCALED = re.compile(r"[x\xd7*]? ?(?:1e|10\^?)(-\d\d?) ?((?:/|per ).+|.+-1)")
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 _COUNTS = {"million": "1e6", "billion": "1e9"}
 
 
@@ -93,19 +95,22 @@ def _quantity(value: object) -> Quantity | None:
 
 def _rate_unit(unit: str) -> tuple[Fraction, str] | None:
     """So many of which unit of time a rate is per."""
-    text = unit.strip().lower().replace("⁻¹", "-1").replace("10⁶", "1e6").replace("10⁹", "1e9")
-    text = _RATE_NAMES.get(text, text)
+    text = re.sub("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+", r"^\g<0>", unit.strip().lower()).translate(_SUPERSCRIPTS)
+    text, scale = _RATE_NAMES.get(text, text), Fraction(1)
+    if scaled := _SCALED.fullmatch(text):  # as in "1e-6/h"
+        text, scale = scaled[2], Fraction(f"1e{scaled[1]}")
     if not (found := _PER.fullmatch(text) or _INVERSE.fullmatch(text)):
         return None
     count = (found["count"] or "1").replace("10^", "1e")
-    return Fraction(_COUNTS.get(count, count)), found[2]
+    return Fraction(_COUNTS.get(count, count)) / scale, found[2]
 
 
 def _ratio(unit: str, time_unit: str | None, what: str) -> Fraction:
     given, own = hours_in(unit), hours_in(time_unit)
     if given and own:
         return given / own
-    if time_unit and unit.lower().removesuffix("s") == time_unit.lower().removesuffix("s"):
+    singulars = {word.lower().removesuffix("s") for word in (unit, time_unit or "")}
+    if not given and not own and len(singulars) == 1 and time_unit:  # such as cycles
         return Fraction(1)
     if not given:
         raise ModelError(
