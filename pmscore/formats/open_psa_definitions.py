@@ -13,6 +13,13 @@ from pmscore.formats.xml_tree import Element, parse_xml
 EVENTS = ("gate", "basic-event", "house-event")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
 _CONTAINERS = ("define-fault-tree", "define-component", "model-data")
+_LEAVES = ("event", *EVENTS, "parameter", "constant", "bool", "int", "float", "system-mission-time")
+_ATTRIBUTES = {
+    **dict.fromkeys(("event", *EVENTS), ("name", "type")),
+    **dict.fromkeys(("constant", "bool", "int", "float"), ("value",)),
+    "parameter": ("name",),
+    "atleast": ("min",),
+}
 _REMARKS = ("label", "attributes")
 _INSTEAD = {
     "define-alignment": "write its phases as [[phases]], each with its house_events",
@@ -41,6 +48,8 @@ class Definitions:
         self.events: dict[str, Definition] = {}
         self.parameters: dict[str, Definition] = {}
         self.gates: list[Definition] = []
+        self.groups: dict[Element, str] = {}
+        self._group_names: dict[str, Element] = {}
         for path in paths:
             with located(path):
                 root = parse_xml(read_text(path), path)
@@ -62,11 +71,21 @@ class Definitions:
                     name = "" if element.tag == "model-data" else f"{element.need('name')}."
                     containers.append((element, scope + name, role))
                 elif element.tag == "define-CCF-group":
-                    for member in part(element, "members").children:
-                        self._add("basic-event", member.need("name"), scope, role, element)
+                    self._add_group(element, scope, role)
                 else:
                     fix = "only fault trees are read, so remove it from a copy of the file"
                     raise unsupported(element, _INSTEAD.get(element.tag, fix))
+
+    def _add_group(self, group: Element, scope: str, role: str) -> None:
+        """Two groups under one name would become one cause."""
+        self.groups[group] = name = scope * (role == "private") + group.need("name")
+        if (first := self._group_names.setdefault(name, group)) is not group:
+            raise group.error(f'group "{name}" is defined before, at {first.place}')
+        for child in content(group):
+            if child.tag not in ("members", "distribution", "factor", "factors"):
+                raise unsupported(child, "a group has members, a distribution and a factor")
+        for member in part(group, "members").children:
+            self._add("basic-event", member.need("name"), scope, role, group)
 
     def _add(self, kind: str, name: str, scope: str, role: str, element: Element) -> None:
         if role not in ("public", "private"):
@@ -119,6 +138,15 @@ def part(element: Element, *tags: str) -> Element:
     if len(found) != 1:
         raise element.error(f"<{element.tag}> must have one <{tags[0]}>, not {len(found)}")
     return found[0]
+
+
+def check_plain(element: Element) -> None:
+    """Whatever else a formula or an expression holds might have been meant to change it."""
+    for key in element.attributes:
+        if key not in _ATTRIBUTES.get(element.tag, ()) and key != "unit" and "xml" not in key:
+            raise element.error(f'"{key}" is not supported in <{element.tag}>; remove it')
+    if element.children and element.tag in _LEAVES:
+        raise unsupported(element.children[0], f"<{element.tag}> can hold nothing")
 
 
 def truth(element: Element) -> bool:

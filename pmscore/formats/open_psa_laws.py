@@ -10,7 +10,14 @@ from typing import NamedTuple, TypeAlias
 
 from pmscore.errors import LimitError
 from pmscore.formats.basic_events import BasicEvent, Chance, Exponential, Weibull
-from pmscore.formats.open_psa_definitions import Definition, Definitions, part, truth, unsupported
+from pmscore.formats.open_psa_definitions import (
+    Definition,
+    Definitions,
+    check_plain,
+    part,
+    truth,
+    unsupported,
+)
 from pmscore.formats.xml_tree import Element
 
 
@@ -50,6 +57,7 @@ _MEANS: dict[str, Callable[..., float]] = {
 }
 _FUNCTIONS = _ARITHMETIC | _MEANS
 _ARGUMENTS = {"exponential": "a rate and a time", "Weibull": "a scale, a shape, a shift and a time"}
+_LEAVES = ("float", "int", "bool", "parameter", "system-mission-time", "mission-time")
 _PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 
 
@@ -84,7 +92,7 @@ class Laws:
         if not isinstance(beta, float):
             raise factor.error("a beta factor cannot depend on time; give a number")
         chance = self._chance(_only(part(group, "distribution")), scope)
-        return BasicEvent(group.place, chance, group=group.need("name"), beta=beta)
+        return BasicEvent(group.place, chance, group=self._definitions.groups[group], beta=beta)
 
     def _chance(self, element: Element, scope: str) -> Chance:
         value = self._value(element, scope)
@@ -97,6 +105,8 @@ class Laws:
     def _value(self, element: Element, scope: str) -> _Value:
         tag = element.tag
         _check_unit(element)
+        if tag in _LEAVES or tag in _FUNCTIONS or tag in _ARGUMENTS:
+            check_plain(element)
         if tag in ("float", "int"):
             return _number(element)
         if tag == "bool":

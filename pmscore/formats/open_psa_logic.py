@@ -10,6 +10,7 @@ from pmscore.formats.open_psa_definitions import (
     EVENTS,
     Definition,
     Definitions,
+    check_plain,
     content,
     truth,
     unsupported,
@@ -93,6 +94,8 @@ class Logic:
         started = {top}
         while True:
             element, gate, values = stack[-1]
+            if not values:
+                _check(element)
             if len(values) == len(element.children):
                 stack.pop()
                 value = self._connect(element, values) if element.tag else values[0]
@@ -132,8 +135,6 @@ class Logic:
         tag, n = element.tag, len(values)
         if tag == "constant":
             return truth(element)
-        if tag not in _CONNECTIVES:
-            raise unsupported(element, "a formula may use <and>, <or> and <atleast>")
         if not n or n != {"not": 1, "imply": 2, "iff": 2}.get(tag, n):
             raise element.error(f"<{tag}> cannot take {n} arguments; check its content")
         if tag == "atleast":
@@ -165,6 +166,14 @@ class Logic:
         # De Morgan: k of n opposites are the opposite of n - k + 1 of the n.
         self._gates.append(Gate(len(terms) - k + 1 if negations else k, inputs))
         return _Term(len(self._gates) - 1, negations[0] if negations else None)
+
+
+def _check(element: Element) -> None:
+    """An unknown formula is named before anything inside it."""
+    for child in element.children:
+        if child.tag not in (*_REFERENCES, *_CONNECTIVES, "constant"):
+            raise unsupported(child, "a formula may use <and>, <or> and <atleast>")
+        check_plain(child)
 
 
 def _negated(value: _Value, element: Element) -> _Value:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from xml.parsers import expat
 
@@ -9,6 +10,7 @@ from pmscore.errors import LimitError, ModelError
 
 MAX_DEPTH = 1000
 MAX_ELEMENTS = 2_000_000
+_OWN_ENTITY = re.compile(r"&(?!(?:lt|gt|amp|quot|apos);)([\w.:-]+);")
 
 
 class Element:
@@ -51,14 +53,24 @@ def parse_xml(text: str, file: Path) -> Element:
         stack.append(element)
 
     def entity(name: str, *_: object) -> None:
-        raise ModelError(
-            f'line {parser.CurrentLineNumber + skipped}: the XML entity "{name}" is refused, as '
-            "entities can expand without bound or read other files; write its text in place"
-        )
+        raise _entity_error(name, parser.CurrentLineNumber + skipped)
+
+    def doctype(name: str, outside: str | None, *_: object) -> None:
+        # An outside DTD is not read, and Expat then drops an attribute's entity without a word.
+        if outside is not None and (found := _OWN_ENTITY.search(text)):
+            raise _entity_error(found[1], text.count("\n", 0, found.start()) + 1)
+
+    def attribute(tag: str, name: str, kind: str, default: str | None, required: bool) -> None:
+        if default is not None:  # it is copied into every element, so it expands as an entity does
+            raise ModelError(
+                f'line {parser.CurrentLineNumber + skipped}: a default for "{name}" in the DOCTYPE '
+                "is refused; write the value in each element"
+            )
 
     parser.StartElementHandler = start
     parser.EndElementHandler = lambda tag: stack.pop()
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    parser.StartDoctypeDeclHandler, parser.AttlistDeclHandler = doctype, attribute
     try:
         parser.Parse(body, True)
     except expat.ExpatError as error:
@@ -67,3 +79,10 @@ def parse_xml(text: str, file: Path) -> Element:
             f"{expat.ErrorString(error.code)}; check the tags and quotes there"
         ) from None
     return stack[0].children[0]
+
+
+def _entity_error(name: str, line: int) -> ModelError:
+    return ModelError(
+        f'line {line}: the XML entity "{name}" is refused, as entities can expand without bound '
+        "or read other files; write its text in place"
+    )
