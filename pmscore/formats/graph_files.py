@@ -10,13 +10,16 @@ from typing import Any
 from pmscore.errors import LimitError, ModelError
 from pmscore.formats import parts
 from pmscore.formats.graph_types import carried_by
+from pmscore.formats.headers import split_heading
 from pmscore.formats.imported import Imported, one_phase
+from pmscore.formats.rows import warn_of_twins
 from pmscore.formats.tables import Row, read_table
 from pmscore.formats.text import read_text
-from pmscore.formats.xml_tree import parse_xml
+from pmscore.formats.xml_tree import Element, parse_xml
 from pmscore.model.graph import Attributes, Graph, Link, attributes_of, diagram_of, vertex_name
 from pmscore.model.model import Model
-from pmscore.model.units import as_time
+from pmscore.model.numerals import read_quantity
+from pmscore.model.units import Quantity, as_time, is_unit
 from pmscore.model.values import as_number, folded, require_distinct
 
 _ENDS = ("source", "target")
@@ -31,6 +34,9 @@ _ALIASES = {
     "compType": "type",
 }
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+# igraph drops the underscores from GML's keys.
+_KEYS = {"failurerate": "failure_rate", "betafactor": "beta_factor", "distribution": "dist"}
+_GML_NUMBER = re.compile(r'"[^"]*"|#.*|(?<![\w.])(?:(\d+)([eE][-+]?\d+)|(NaN|Inf))(?![\w.])')
 
 
 def read_model(
@@ -41,7 +47,7 @@ def read_model(
     mission_time: float | str = 1,
 ) -> Model:
     # A time with a unit, such as "36 h", makes that the unit of the graph's laws.
-    unit = re.sub(r"^[\d\s.,]+(e[-+]?\d+)?\s*", "", str(mission_time)) or None
+    unit = (read_quantity(str(mission_time)) or (0, ""))[1] or None
     duration = as_number(as_time(mission_time, "mission_time", unit), "mission_time")
     diagram = diagram_of(_graph(path, source, target), source, target, failing)
     return one_phase(carried_by(diagram, unit, alone=True), "system", duration, unit)
@@ -64,15 +70,35 @@ def _graph(path: Path, source: object, target: object) -> Graph:
     gml = path.suffix.lower() == ".gml"
     graph = _parsed(_gml(read_text(path)) if gml else _graphml(read_text(path), path), gml)
     defaults = [graph.graph.get(f"{kind}_default", {}) for kind in ("node", "edge")]
-    vertices = {node: attributes_of(defaults[0] | data) for node, data in graph.nodes(data=True)}
+    vertices = {node: _attributes(defaults[0] | data) for node, data in graph.nodes(data=True)}
     ends = [vertex_name(end if v is None else v) for v, end in ((source, "s"), (target, "t"))]
     names = _names(vertices, ends)
     require_distinct(list(names.values()), "vertex")
     links = [
-        Link(names[tail], names[head], graph.is_directed(), attributes_of(defaults[1] | data))
+        Link(names[tail], names[head], graph.is_directed(), _attributes(defaults[1] | data))
         for tail, head, data in graph.edges(data=True)
     ]
     return Graph({names[node]: data for node, data in vertices.items()}, tuple(links))
+
+
+def _attributes(data: dict[str, Any]) -> Attributes:
+    """A key may be spelt as a parts list's heading, such as "MTBF (h)"."""
+    own = {}
+    for key, value in data.items():
+        name, unit = split_heading(key)
+        if (
+            folded(name) in _NUMBERS
+            and is_unit(unit)
+            and value not in ("", "NA")
+            and value == value
+        ):
+            found = read_quantity(value) if isinstance(value, str) else (value, "")
+            key, value = name, Quantity(found[0], found[1] or unit) if found else value
+        key = _KEYS.get(folded(key), folded(key))
+        if key in (*_NUMBERS, "dist", "idle") and (key in own or isinstance(value, list)):
+            raise ModelError(f'a vertex or a link has "{key}" twice; keep one')
+        own[key] = value
+    return attributes_of(own)
 
 
 def _graphml(text: str, path: Path) -> str:
@@ -86,16 +112,38 @@ def _graphml(text: str, path: Path) -> str:
     nodes = [element.need("id") for element in elements if element.tag == "node"]
     require_distinct(nodes, "node")
     known = set(nodes)
-    for edge in (element for element in elements if element.tag == "edge"):
-        for end in {edge.need("source"), edge.need("target")} - known:
-            raise edge.error(
-                f'the edge leads to "{end}", which is no node; add it, or mend the name'
-            )
+    _check_edges([element for element in elements if element.tag == "edge"], known, graphs)
+    for key in (element for element in elements if element.tag == "key"):
+        has_default = any(child.tag == "default" for child in key.children)
+        stated = folded(key.attributes.get("attr.name", "")) in (*_NUMBERS, "dist", "idle")
+        if has_default and stated and key.attributes.get("for", "all") == "all":
+            raise key.error('a default for "all" is not supported; write for="node" or for="edge"')
     return text.lstrip()
 
 
+def _check_edges(edges: list[Element], nodes: set[str], graphs: list[Element]) -> None:
+    one_way = any(graph.attributes.get("edgedefault") == "directed" for graph in graphs)
+    usual = ("true", "1") if one_way else ("false", "0")
+    seen: dict[tuple[str, ...], Element] = {}
+    for edge in edges:
+        ends = [edge.need("source"), edge.need("target")]
+        for end in set(ends) - nodes:
+            raise edge.error(f'the edge leads to "{end}", which is no node; add it, or mend it')
+        if edge.attributes.get("directed", usual[0]).lower() not in usual:
+            raise edge.error(
+                "one-way and two-way edges cannot be mixed here; make the graph directed, with an "
+                "edge each way for a two-way link"
+            )
+        name = edge.attributes.get("id")
+        if name and seen.setdefault((name, *(ends if one_way else sorted(ends))), edge) is not edge:
+            raise edge.error(f'two parallel edges have the id "{name}"; rename or remove one')
+
+
 def _gml(text: str) -> str:
-    """NetworkX refuses parallel links unless the file announces them, which igraph does not."""
+    """As NetworkX needs it. It would read igraph's 1e-05 as 1, and refuse its parallel links."""
+    text = _GML_NUMBER.sub(
+        lambda m: f"{m[1]}.0{m[2]}" if m[1] else m[0].upper() if m[3] else m[0], text
+    )
     if re.search(r"\bmultigraph\s+1", text):
         return text
     return re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", text, count=1)
@@ -104,13 +152,21 @@ def _gml(text: str) -> str:
 def _parsed(text: str, gml: bool) -> Any:
     import networkx
 
+    faults = (
+        networkx.NetworkXError,
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        SyntaxError,
+    )
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="networkx")  # of ports and untyped keys
             return networkx.parse_gml(text, label=None) if gml else networkx.parse_graphml(text)
     except RecursionError:
         raise LimitError("its lists nest hundreds deep; no graph needs that") from None
-    except (networkx.NetworkXError, ValueError, LookupError, TypeError, AttributeError) as error:
+    except faults as error:
         cause = str(error)[:200]
         raise ModelError(f"it cannot be read as a graph: {cause}; export it again") from None
 
@@ -132,7 +188,9 @@ def _edge_list(path: Path) -> Graph:
     columns = (*_ENDS, "directed", *_WORDS, *_NUMBERS)
     table = read_table(path, columns, _ENDS, aliases=_ALIASES, headless=True)
     links = tuple(_link(row, table.columns) for row in table)
-    return Graph({name: {} for link in links for name in link[:2]}, links)
+    vertices: dict[str, Attributes] = {name: {} for link in links for name in link[:2]}
+    warn_of_twins(dict.fromkeys(vertices, table.place), "vertices")
+    return Graph(vertices, links)
 
 
 def _link(row: Row, columns: tuple[str, ...]) -> Link:
