@@ -11,7 +11,7 @@ from typing import Any
 import pmscore
 from pmscore.cli.output import check_output
 from pmscore.errors import located
-from pmscore.formats.registry import FILE_OPTIONS
+from pmscore.formats.registry import FILE_OPTIONS, check_writer
 
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +39,8 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
 def opened(args: argparse.Namespace) -> Iterator[pmscore.Mission]:
     """The mission, with its file's name in front of any error that it gives."""
     check_output(args)
+    if getattr(args, "table_file", None):
+        check_writer(args.table_file)
     before = None if args.memory is None else pmscore.set_memory_budget(args.memory)
     try:
         with located(args.file):

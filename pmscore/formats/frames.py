@@ -10,6 +10,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, TextIO
 
+import numpy as np
 import pandas as pd
 
 from pmscore.formats.files import replacing
@@ -33,7 +34,8 @@ def write_json(frame: pd.DataFrame, file: TextIO) -> None:
     file.write("[")
     for index, row in enumerate(rows_of(frame)):
         record = dict(zip(frame.columns, map(_json_cell, row), strict=True))
-        file.write(("," if index else "") + "\n" + json.dumps(record, ensure_ascii=False))
+        text = json.dumps(record, ensure_ascii=False, default=_json_other)
+        file.write(("," if index else "") + "\n" + text)
     file.write("\n]\n")
 
 
@@ -51,14 +53,17 @@ def rows_of(frame: pd.DataFrame) -> Iterator[tuple[Any, ...]]:
 
 
 def is_missing(cell: object) -> bool:
-    return cell is None or cell is pd.NA or (isinstance(cell, float) and math.isnan(cell))
+    if isinstance(cell, float):
+        return math.isnan(cell)
+    return cell is None or cell is pd.NA or cell is pd.NaT
 
 
 def _csv_cell(cell: object) -> object:
     if isinstance(cell, str | list | tuple):
-        text = as_text(cell)
+        # Before Python 3.13 a lone CR gets no quotes, and would start a new row.
+        text = as_text(cell).replace("\r\n", "\n").replace("\r", "\n")
         # A spreadsheet would run these as formulas; the apostrophe is its own mark for text.
-        return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\r")) else text
+        return f"'{text}" if text.startswith(("=", "+", "-", "@", "\t", "\n")) else text
     return "" if is_missing(cell) else cell
 
 
@@ -66,3 +71,8 @@ def _json_cell(cell: object) -> object:
     if isinstance(cell, Fraction) or (isinstance(cell, float) and math.isinf(cell)):
         return str(cell)
     return None if is_missing(cell) else cell
+
+
+def _json_other(cell: object) -> object:
+    """Such as a date, in a column of labels."""
+    return cell.item() if isinstance(cell, np.number | np.bool_) else str(cell)
