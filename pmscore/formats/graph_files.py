@@ -7,7 +7,7 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from pmscore.errors import LimitError, ModelError
+from pmscore.errors import LimitError, ModelError, listed, warn
 from pmscore.formats import parts
 from pmscore.formats.graph_types import carried_by
 from pmscore.formats.headers import split_heading
@@ -16,7 +16,15 @@ from pmscore.formats.rows import warn_of_twins
 from pmscore.formats.tables import Row, read_table
 from pmscore.formats.text import read_text
 from pmscore.formats.xml_tree import Element, parse_xml
-from pmscore.model.graph import Attributes, Graph, Link, attributes_of, diagram_of, vertex_name
+from pmscore.model.graph import (
+    Attributes,
+    Graph,
+    Link,
+    attributes_of,
+    diagram_of,
+    states_law,
+    vertex_name,
+)
 from pmscore.model.model import Model
 from pmscore.model.numerals import read_quantity
 from pmscore.model.units import Quantity, as_time, is_unit
@@ -36,6 +44,7 @@ _ALIASES = {
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 # igraph drops the underscores from GML's keys.
 _KEYS = {"failurerate": "failure_rate", "betafactor": "beta_factor", "distribution": "dist"}
+_LIKE_A_LAW = re.compile(r"^[pqr]$|prob|reliab|fail|avail|hazard|mtbf|mttf|lambda|rate")
 _GML_NUMBER = re.compile(r'"[^"]*"|#.*|(?<![\w.])(?:(\d+)([eE][-+]?\d+)|(NaN|Inf))(?![\w.])')
 
 
@@ -78,6 +87,12 @@ def _graph(path: Path, source: object, target: object) -> Graph:
         Link(names[tail], names[head], graph.is_directed(), _attributes(defaults[1] | data))
         for tail, head, data in graph.edges(data=True)
     ]
+    unread = {key for link in links if not states_law(link.attributes) for key in link.attributes}
+    if doubtful := sorted(filter(_LIKE_A_LAW.search, unread)):
+        warn(
+            f"{path}: the links' key {listed(doubtful)} is not known, and has no effect; a link's "
+            "law has a parts list's keys, such as failure, reliability or rate"
+        )
     return Graph({names[node]: data for node, data in vertices.items()}, tuple(links))
 
 

@@ -142,6 +142,12 @@ def test_a_doubtful_edge_list_is_questioned(content, words):
         pmscore.load(written("links.csv", content))
 
 
+def test_a_links_chance_under_an_unknown_key_is_questioned():
+    nx.write_gml(nx.Graph([("s", "t", {"probability": 0.9, "weight": 2})]), "g.gml")
+    with warned('key "probability" is not known'):
+        pmscore.load("g.gml")
+
+
 def test_a_key_may_state_its_unit():
     nx.write_graphml(nx.Graph([("s", "t", {"MTBF (days)": 10})]), "g.graphml")
     assert pmscore.load("g.graphml", mission_time="48 h").reliability() == close(exp(-0.2))
