@@ -17,7 +17,7 @@ def need_r(*more):
     for name in ("R", "igraph", *more):
         if problem := _survey()[name].problem:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-            give_up(f'{name} {problem}; "pmsbridge doctor" prints the cure')
+            give_up(f"{name} {problem}; mend that with: {_survey()[name].cure}")
 
 
 def need_reliability_theory():

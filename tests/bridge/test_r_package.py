@@ -1,7 +1,5 @@
 """The R package, as R itself judges it."""
 
-import sys
-
 from pmsbridge.survey import SCRIPTS
 
 import pmscore
@@ -10,14 +8,14 @@ from tests.bridge.rscript import in_r, libraries, local_repository, run
 from tests.support import CASES, close, expected_for
 
 
-def test_r_cmd_check_finds_nothing(tmp_path):
+def test_r_cmd_check_finds_nothing(warm_python, tmp_path):
     need_r("jsonlite", "testthat")
     # The check reads a repository's index, and must not reach for CRAN's.
     profile = tmp_path / "profile.R"
     profile.write_text(f'options(repos = c(CRAN = "{local_repository(tmp_path / "empty")}"))\n')
     settings = {
         "R_PROFILE_USER": profile,
-        "PMSCORE_PYTHON": sys.executable,
+        "PMSCORE_PYTHON": warm_python,
         "_R_CHECK_FORCE_SUGGESTS_": "false",
         "_R_CHECK_TESTS_NLINES_": 0,
         "LANGUAGE": "en",

@@ -62,7 +62,7 @@ def test_the_users_converter_is_neither_used_nor_changed():
             assert conversion.get_conversion() is theirs
             converted = robjects.r("data.frame(T1 = 0:1, Probability = 0:1)")
     for function in (pmsbridge.from_r, pmsbridge.graph_frames, pmsbridge.signature_from_r):
-        with pytest.raises(pmscore.ModelError, match="fetch it under robjects.default_converter"):
+        with pytest.raises(pmscore.ModelError, match=r"under robjects\.default_converter"):
             function(converted)
 
 

@@ -23,7 +23,8 @@ fromCran <- function(packages) {
     return(message("Offline, so CRAN is not asked for ", toString(packages), "."))
   }
   repos <- if (nzchar(given$repos)) given$repos else getOption("repos")
-  repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  # With no mirror chosen R would ask, and nobody is there to answer. The first suits anywhere.
+  repos[repos == "@CRAN@"] <- utils::getCRANmirrors(local.only = TRUE)$URL[1]
   # Only the first request is brief: it tells whether there is a network at all.
   patient <- options(timeout = 10)
   offered <- tryCatch(suppressWarnings(utils::available.packages(repos = repos)),

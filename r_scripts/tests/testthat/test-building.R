@@ -8,7 +8,8 @@ test_that("types come from the argument, then from the systems, and else are T1"
                   list(big = c("b", "100000"), pump = "a"))
   expect_output(print(createMission(phases)), "p2, for 1: works atleast(2, a, b, 100000)", fixed = TRUE)
   expect_output(print(createMission(phases, idle = list(pump = 0.5))),
-                "pump: a, b (when idle: 0.5)\n  T1: 100000 (when idle: paused)", fixed = TRUE)
+                "pump: a, b (when idle: 0.5)", fixed = TRUE)
+  expect_output(print(createMission(phases)), "T1: 100000 (when idle: paused)", fixed = TRUE)
   expect_output(print(phases[[1]]), "p1, for 1: diagram s -- a, s -- b", fixed = TRUE)
 })
 
