@@ -48,7 +48,8 @@ def plan_elimination(
         return math.prod([float(fates[other]) for other in near[unit] if other != unit])
 
     sizes = {unit: size(unit) for unit in near if unit not in keep}
-    order, work, largest = [], 0.0, 1.0
+    order: list[int] = []
+    work, largest = 0.0, 1.0
     while sizes:
         unit = min(sizes, key=sizes.__getitem__)
         if sizes[unit] > _HOPELESS:

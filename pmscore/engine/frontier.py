@@ -15,7 +15,7 @@ from pmscore.arrays import IntArray
 from pmscore.engine.bdd import NODE_BYTES, Diagrams
 from pmscore.engine.budget import TooCostly
 from pmscore.engine.circuit import FALSE, SOURCE, TARGET, TRUE, Net
-from pmscore.engine.growth import require_room_ahead
+from pmscore.engine.growth import Growth
 from pmscore.engine.kernel import expect, kernel
 from pmscore.progress import Progress
 
@@ -44,6 +44,7 @@ def network_diagram(diagrams: Diagrams, net: Net, inputs: Sequence[int], order: 
     for step, links in enumerate(schedule.fresh):
         for row, bits in links.items():
             fresh[step, row] = bits
+    growth = Growth(diagrams.budget, schedule.widths)
     layers, total = [], 0
     with Progress("sweeping a network", len(order)) as progress:
         for step, slot in enumerate(schedule.slots):
@@ -53,9 +54,7 @@ def network_diagram(diagrams: Diagrams, net: Net, inputs: Sequence[int], order: 
             if len(states) > 500:
                 expect(total * rows)
                 held = total * (8 + NODE_BYTES) + 4 * states.nbytes
-                require_room_ahead(
-                    diagrams.budget, held, len(states) * (8 + NODE_BYTES), schedule.widths, step
-                )
+                growth.require(step, len(states) * (8 + NODE_BYTES), held)
             children, states = _decide(
                 states,
                 fresh[step],

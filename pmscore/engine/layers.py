@@ -17,7 +17,7 @@ from pmscore.engine.bdd import HIGH, LEVEL, LOW
 from pmscore.engine.budget import Budget, TooCostly
 from pmscore.engine.circuit import FALSE, TRUE
 from pmscore.engine.compiler import PhaseDiagrams
-from pmscore.engine.growth import require_room_ahead
+from pmscore.engine.growth import Growth
 from pmscore.engine.kernel import expect, kernel
 from pmscore.progress import Progress
 
@@ -65,6 +65,7 @@ def build_layers(
         start = WORKS if roots[-1] == TRUE else LOST
     states: IntArray = np.array([roots] * (start == OUTCOMES), np.int32).reshape(-1, len(phases))
     profile = np.log1p(diagrams.widths[: sum(phase <= last for phase in diagrams.roots)]).sum(0)
+    growth = Growth(budget, profile.tolist())
     layers, edges = [], 0
     with Progress("sweeping the components", len(diagrams.order)) as progress:
         for step, unit in enumerate(diagrams.order):
@@ -82,7 +83,7 @@ def build_layers(
                 if size > 2000:
                     expect(edges * len(phases))
                     held = 4 * edges + states.nbytes + room * (4 * len(phases) + 16)
-                    require_room_ahead(budget, held, 4 * size, profile.tolist(), step)
+                    growth.require(step, 4 * size, held)
                 children, found, count = _branch(states, diagrams.nodes, first, end, columns, room)
                 room = min(size, 4 * room)
             layers.append(Layer(unit, used, children))
