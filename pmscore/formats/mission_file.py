@@ -20,7 +20,7 @@ from pmscore.model.values import require_distinct
 # Outside strings and comments: the odd spaces of text that is copied from a page, and bare words.
 _ODD_SPACES = r"\xa0\u2000-\u200b\u202f\u3000"
 _TOML_PIECES = re.compile(
-    r'''("""(?:\\.|[^\\])*?"""|'{3}.*?'{3}|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)'''
+    r'''("""(?:\\.|[^\\])*?(?:"""|\\?\Z)|'{3}.*?(?:'{3}|\Z)|"(?:\\.|[^"\\\n])*"?|'[^'\n]*'?|#[^\n]*)'''
     rf"|[{_ODD_SPACES}]|((?:[\w-]|[^\0-\x7f{_ODD_SPACES}\u2018-\u201f])+)(?=(\s*[.=\]])?)",
     re.DOTALL,
 )

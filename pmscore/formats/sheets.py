@@ -28,6 +28,7 @@ from pmscore.model.values import folded
 
 EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[0-9]')
 _LITERAL = re.compile(r'"[^"]*"|\\.')  # in a cell's format, text that is only shown
 _UNCOMPUTED = Unreadable("holds a formula with no result yet; open the workbook and save it again")
 
@@ -47,6 +48,8 @@ class Workbook:
             parts = [part for part in archive.infolist() if "/media/" not in part.filename]
             if sum(part.file_size for part in parts) > 2 * MAX_FILE_BYTES:
                 raise too_large(f"{MAX_FILE_BYTES >> 19} MiB of content when unpacked")
+            for part in parts:  # now, as openpyxl may go through a whole sheet just to open it
+                _check_size(archive.read(part))
             # Programs that cannot calculate set this, and save 0 as each formula's result.
             books = [archive.read(p) for p in parts if p.filename.endswith("workbook.xml")]
             self._stale = any(b'fullCalcOnLoad="1"' in book for book in books)
@@ -76,10 +79,6 @@ class Workbook:
             # In its fast mode openpyxl has no public way to a sheet's merged cells.
             with self._book[name]._get_source() as source:
                 xml = source.read()
-            if xml.count(b"row>") > MAX_ROWS + HEADER_WITHIN:
-                raise too_large(f"{MAX_ROWS:,} rows")
-            if xml.count(b"<") - xml.count(b"</") > MAX_CELLS:
-                raise too_large(f"{MAX_CELLS:,} XML elements")
             rows: dict[int, list[Any]] = {}
             formulas: dict[int, list[int]] = {}
             for number, cells in _rows(self._book[name]):
@@ -96,6 +95,19 @@ class Workbook:
     def _result(self, cell: Any) -> Any:
         missing = cell.data_type == "n" and (cell.value is None or (self._stale and not cell.value))
         return _UNCOMPUTED if missing else _value(cell)
+
+
+def _check_size(xml: bytes) -> None:
+    from openpyxl.utils import column_index_from_string
+
+    if xml.count(b"row>") > MAX_ROWS + HEADER_WITHIN:
+        raise too_large(f"{MAX_ROWS:,} rows")
+    if xml.count(b"<") - xml.count(b"</") > MAX_CELLS:
+        raise too_large(f"{MAX_CELLS:,} XML elements")
+    # A row is as wide as its last cell is far to the right.
+    ends = (_COLUMN.match(row, row.rfind(b'<c r="')) for row in xml.split(b"</row>"))
+    if sum(column_index_from_string(end[1].decode()) for end in ends if end) > MAX_CELLS:
+        raise too_large(f"{MAX_CELLS:,} cells")
 
 
 def _rows(sheet: Any) -> Iterator[tuple[int, Any]]:

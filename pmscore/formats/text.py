@@ -30,7 +30,9 @@ def decode(data: bytes, path: Path) -> str:
     if "\r" in text:
         text = re.sub(r"\r\r?\n|\r", "\n", text)
     if "\0" in text:
-        text = re.sub(r"\0+(?=[\n\t,;\"]|\Z)", "", text)  # the padding of a fixed-width export
+        text = re.sub(
+            r"(?<!\0)\0++(?=[\n\t,;\"]|\Z)", "", text
+        )  # the padding of a fixed-width export
         if "\0" in text:
             raise ModelError("this is not a text file; check that its extension is the right one")
     if not text or text.isspace():

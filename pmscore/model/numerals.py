@@ -8,7 +8,9 @@ from collections.abc import Callable
 
 from pmscore.errors import ModelError
 
-_NUMERAL = re.compile(r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)")
+_NUMERAL = re.compile(
+    r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)", re.DOTALL
+)
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _STYLES = {
     ".": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?"),

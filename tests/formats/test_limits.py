@@ -60,12 +60,13 @@ def test_a_huge_table(header, row, count, words):
     [
         (b'<row ht="9"><c><v>1</v></c></row>', 500_200, "500,000 rows"),
         (b"<c/>", 10_000_001, "10,000,000 XML elements"),
+        (b'<row><c r="XFD9"/></row>', 700, "10,000,000 cells"),
         (b" " * 2**20, 129, "128 MiB of content"),
     ],
-    ids=["rows", "cells", "unpacked"],
+    ids=["rows", "cells", "width", "unpacked"],
 )
-def test_a_huge_sheet_is_refused_before_a_cell_is_read(piece, count, words, monkeypatch):
-    monkeypatch.setattr(sheets, "_rows", pytest.fail)
+def test_a_huge_sheet_is_refused_before_it_is_opened(piece, count, words, monkeypatch):
+    monkeypatch.delattr(sheets.Workbook, "_opened")
     with over(words):
         one_phase(with_rows(piece * count))
 
@@ -104,6 +105,19 @@ def test_formulas_may_nest_up_to_the_limit():
 def test_deep_files(name, content):
     with over(f"{name}: .*nest"):
         pmscore.load(written(name, content))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("g.csv", 'u,v,rate\ns,t,"' + "1" * 100_000 + 'x\ny"', "not a unit of rate"),
+        ("g.csv", "u,v,rate\n" + "\0" * 1_000_000 + "x", "not a text file"),
+        ("m.toml", "é " + '\\"' * 100_000, "not valid TOML"),
+    ],
+    ids=["digits", "zeros", "quotes"],
+)
+def test_a_long_run_that_could_make_a_pattern_backtrack(name, content, words):
+    assert words in refusal(pmscore.load, written(name, content))
 
 
 def test_a_long_chain_of_parameters():
