@@ -38,6 +38,8 @@ class Server(socketserver.ForkingMixIn, socketserver.UnixStreamServer):
 def serve(address):
     for name in LIBRARIES:
         importlib.import_module(name)
+    # Where bytecode is not kept, each call would compile all of pmscore again.
+    sys.dont_write_bytecode, sys.pycache_prefix = False, f"{address}.cache"
     with Server(address, Call) as server:
         print("ready", flush=True)
         server.serve_forever()
