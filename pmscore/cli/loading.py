@@ -11,6 +11,7 @@ from typing import Any
 import pmscore
 from pmscore.cli.output import check_output
 from pmscore.errors import located
+from pmscore.formats.files import reserving
 from pmscore.formats.registry import FILE_OPTIONS, check_writer
 
 
@@ -39,11 +40,11 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
 def opened(args: argparse.Namespace) -> Iterator[pmscore.Mission]:
     """The mission, with its file's name in front of any error that it gives."""
     check_output(args)
-    if getattr(args, "table_file", None):
-        check_writer(args.table_file)
+    if output := getattr(args, "table_file", None):
+        check_writer(output)
     before = None if args.memory is None else pmscore.set_memory_budget(args.memory)
     try:
-        with located(args.file):
+        with located(args.file), reserving(output):
             yield pmscore.load(args.file, **_options(args))
     finally:
         if before is not None:

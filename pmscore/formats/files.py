@@ -7,12 +7,14 @@ import shutil
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from pmscore.errors import LimitError, ModelError, unknown
 from pmscore.model.values import as_name
 
 MAX_FILE_BYTES = 64 * 2**20
+_OUTPUT: ContextVar[Path | None] = ContextVar("output", default=None)
 
 
 def beside(folder: Path, name: object) -> Path:
@@ -22,7 +24,20 @@ def beside(folder: Path, name: object) -> Path:
     return folder / given.replace("\\", "/") if "\\" in given and not os.path.exists(path) else path
 
 
+@contextmanager
+def reserving(output: Path | None) -> Iterator[None]:
+    """Refuse to read the file that a result is to replace, such as a mission's parts list."""
+    token = _OUTPUT.set(output)
+    try:
+        yield
+    finally:
+        _OUTPUT.reset(token)
+
+
 def read_bytes(path: Path) -> bytes:
+    output = _OUTPUT.get()
+    if output and os.path.isfile(output) and os.path.isfile(path) and path.samefile(output):
+        raise ModelError("the result would replace this input; choose another name for it")
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size

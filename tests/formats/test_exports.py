@@ -117,6 +117,14 @@ def test_a_command_picks_the_format_by_the_extension(suffix):
     assert read_back(f"command.{suffix}") == expected
 
 
+def test_a_result_does_not_replace_the_missions_parts_list(capsys):
+    written("p.csv", "component,rate\na,0.1\n")
+    written("m.toml", 'components = "p.csv"\nphases = [{name = "p", duration = 1, works = "a"}]')
+    assert main(["reliability", "m.toml", "-o", "p.csv"]) == 2
+    assert "p.csv: the result would replace this input" in capsys.readouterr().err
+    assert pmscore.load("m.toml").types[0].components == ("a",)
+
+
 def test_a_named_index_is_kept():
     frame = pd.DataFrame({"phase": ["a"], "x": [1]}).set_index("phase")
     assert exported(frame, "csv") == [["phase", "x"], ["a", "1"]]
