@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, chain
@@ -20,7 +21,8 @@ from pmscore.progress import Progress
 
 _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
-_LAST_RACE = 4_000_000
+_STATES_PER_NODE = 8
+_LAST_LAP = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -52,34 +54,39 @@ def compile_phases(
     """Race the candidate orders, and keep the best. `spare` units join at the end."""
     candidates = ([*order, *spare] for order in candidate_orders(part))
     first = _Attempt(part, next(candidates, list(spare)), budget)
-    finished = [first.finish()] if first.fits(min(_QUICK_NODES, max_nodes)) else []
-    if finished and finished[0].likely_states < _QUICK_STATES:
-        return finished[0]
-    orders = list(candidates) if finished else [first.order, *candidates]
-    runners = [
-        first if order is first.order else _Attempt(part, order, budget)
-        for order in _by_frontier(part, orders) or orders
-    ]
-    allowed = _QUICK_NODES * 4
-    while runners:
-        if not finished and (len(runners) == 1 or allowed > _LAST_RACE):
-            del runners[1:], first
-            runners[0].advance(max_nodes)
-            return runners[0].finish()
-        for runner in runners:
-            if runner.fits(min(allowed, max_nodes)):
-                finished.append(runner.finish())
-                if len(part.by_phase) == 1:
-                    break
-        if finished:
+    best = first.finish() if first.fits(min(_QUICK_NODES, max_nodes)) else None
+    if best and best.likely_states < _QUICK_STATES:
+        return best
+    orders = [first.order, *candidates]
+    orders = _by_frontier(part, orders) or orders
+    if not best:
+        runners = [first if o is first.order else _Attempt(part, o, budget) for o in orders]
+        best = _race(runners, max_nodes)
+    # The order that compiles first may not sweep best. Compare them where the sweep costs far more.
+    room = min(max(4 * _QUICK_NODES, 2 * len(best.nodes)), max_nodes)
+    for order in [order for order in orders if order is not best.order]:
+        if best.likely_states < _STATES_PER_NODE * room:
             break
-        if allowed >= max_nodes:
-            raise TooCostly
-        # Those that got furthest go on, with more room.
+        with suppress(TooCostly, OverBudget):
+            rival = _Attempt(part, order, budget)
+            rival.advance(room)
+            best = min(best, rival.finish(), key=lambda diagrams: diagrams.likely_states)
+    return best
+
+
+def _race(runners: list[_Attempt], max_nodes: float) -> PhaseDiagrams:
+    """The first to finish. After each lap, those that got furthest go on, with more room."""
+    allowed = 4 * _QUICK_NODES
+    while len(runners) > 1 and allowed < min(_LAST_LAP, max_nodes):
+        for runner in runners:
+            if runner.fits(allowed):
+                return runner.finish()
         runners.sort(key=lambda runner: -len(runner.made))
         del runners[(len(runners) + 2) // 3 :]
         allowed *= 4
-    return min(finished, key=lambda diagrams: diagrams.likely_states)
+    del runners[1:]
+    runners[0].advance(max_nodes)
+    return runners[0].finish()
 
 
 def _by_frontier(part: Subsystem, orders: list[list[int]]) -> list[list[int]]:
