@@ -7,31 +7,26 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from pmscore.errors import LimitError, ModelError, listed, warn
-from pmscore.formats import parts
+from pmscore.errors import LimitError, ModelError
 from pmscore.formats.graph_types import carried_by
-from pmscore.formats.headers import split_heading
 from pmscore.formats.imported import Imported, one_phase
 from pmscore.formats.rows import warn_of_twins
 from pmscore.formats.tables import Row, read_table
 from pmscore.formats.text import read_text
 from pmscore.formats.xml_tree import Element, parse_xml
 from pmscore.model.graph import (
-    Attributes,
     Graph,
     Link,
-    attributes_of,
     diagram_of,
-    states_law,
     vertex_name,
 )
+from pmscore.model.graph_attributes import NUMBERS, Attributes, attributes_of
 from pmscore.model.model import Model
 from pmscore.model.numerals import read_quantity
-from pmscore.model.units import Quantity, as_time, is_unit
+from pmscore.model.units import as_time
 from pmscore.model.values import as_number, folded, require_distinct
 
 _ENDS = ("source", "target")
-_NUMBERS = (*parts.PARAMETERS, "beta_factor")
 _WORDS = ("component", "name", "type", "dist", "idle")
 _ALIASES = {
     **dict.fromkeys(["from", "tail", "u", "V1", "node1", "node 1"], "source"),
@@ -42,9 +37,6 @@ _ALIASES = {
     "compType": "type",
 }
 _DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
-# igraph drops the underscores from GML's keys.
-_KEYS = {"failurerate": "failure_rate", "betafactor": "beta_factor", "distribution": "dist"}
-_LIKE_A_LAW = re.compile(r"^[pqr]$|prob|reliab|fail|avail|hazard|mtbf|mttf|lambda|rate")
 _GML_NUMBER = re.compile(r'"[^"]*"|#.*|(?<![\w.])(?:(\d+)([eE][-+]?\d+)|(NaN|Inf))(?![\w.])')
 
 
@@ -79,41 +71,15 @@ def _graph(path: Path, source: object, target: object) -> Graph:
     gml = path.suffix.lower() == ".gml"
     graph = _parsed(_gml(read_text(path)) if gml else _graphml(read_text(path), path), gml)
     defaults = [graph.graph.get(f"{kind}_default", {}) for kind in ("node", "edge")]
-    vertices = {node: _attributes(defaults[0] | data) for node, data in graph.nodes(data=True)}
+    vertices = {node: attributes_of(defaults[0] | data) for node, data in graph.nodes(data=True)}
     ends = [vertex_name(end if v is None else v) for v, end in ((source, "s"), (target, "t"))]
     names = _names(vertices, ends)
     require_distinct(list(names.values()), "vertex")
     links = [
-        Link(names[tail], names[head], graph.is_directed(), _attributes(defaults[1] | data))
+        Link(names[tail], names[head], graph.is_directed(), attributes_of(defaults[1] | data))
         for tail, head, data in graph.edges(data=True)
     ]
-    unread = {key for link in links if not states_law(link.attributes) for key in link.attributes}
-    if doubtful := sorted(filter(_LIKE_A_LAW.search, unread)):
-        warn(
-            f"{path}: the links' key {listed(doubtful)} is not known, and has no effect; a link's "
-            "law has a parts list's keys, such as failure, reliability or rate"
-        )
     return Graph({names[node]: data for node, data in vertices.items()}, tuple(links))
-
-
-def _attributes(data: dict[str, Any]) -> Attributes:
-    """A key may be spelt as a parts list's heading, such as "MTBF (h)"."""
-    own = {}
-    for key, value in data.items():
-        name, unit = split_heading(key)
-        if (
-            folded(name) in _NUMBERS
-            and is_unit(unit)
-            and value not in ("", "NA")
-            and value == value
-        ):
-            found = read_quantity(value) if isinstance(value, str) else (value, "")
-            key, value = name, Quantity(found[0], found[1] or unit) if found else value
-        key = _KEYS.get(folded(key), folded(key))
-        if key in (*_NUMBERS, "dist", "idle") and (key in own or isinstance(value, list)):
-            raise ModelError(f'a vertex or a link has "{key}" twice; keep one')
-        own[key] = value
-    return attributes_of(own)
 
 
 def _graphml(text: str, path: Path) -> str:
@@ -130,7 +96,7 @@ def _graphml(text: str, path: Path) -> str:
     _check_edges([element for element in elements if element.tag == "edge"], known, graphs)
     for key in (element for element in elements if element.tag == "key"):
         has_default = any(child.tag == "default" for child in key.children)
-        stated = folded(key.attributes.get("attr.name", "")) in (*_NUMBERS, "dist", "idle")
+        stated = folded(key.attributes.get("attr.name", "")) in (*NUMBERS, "dist", "idle")
         if has_default and stated and key.attributes.get("for", "all") == "all":
             raise key.error('a default for "all" is not supported; write for="node" or for="edge"')
     return text.lstrip()
@@ -200,7 +166,7 @@ def _names(vertices: dict[Any, Attributes], ends: list[str]) -> dict[Any, str]:
 
 
 def _edge_list(path: Path) -> Graph:
-    columns = (*_ENDS, "directed", *_WORDS, *_NUMBERS)
+    columns = (*_ENDS, "directed", *_WORDS, *NUMBERS)
     table = read_table(path, columns, _ENDS, aliases=_ALIASES, headless=True)
     links = tuple(_link(row, table.columns) for row in table)
     vertices: dict[str, Attributes] = {name: {} for link in links for name in link[:2]}
@@ -211,7 +177,7 @@ def _edge_list(path: Path) -> Graph:
 def _link(row: Row, columns: tuple[str, ...]) -> Link:
     filled = [key for key in columns if row.has(key)]
     data: Attributes = {key: row.name(key) for key in filled if key in _WORDS}
-    data |= {key: row.quantity(key) for key in filled if key in _NUMBERS}
+    data |= {key: row.quantity(key) for key in filled if key in NUMBERS}
     one_way = "directed" in filled and row.flag("directed", _DIRECTIONS)
     if folded(data.get("type", "")) in _DIRECTIONS:  # as Gephi writes it
         one_way = _DIRECTIONS[folded(data.pop("type"))]

@@ -8,7 +8,8 @@ from pmscore.formats.headers import Column
 from pmscore.formats.imported import Imported
 from pmscore.formats.parts import LAW_COLUMNS, types_of
 from pmscore.formats.rows import Table
-from pmscore.model.graph import Diagram, states_law
+from pmscore.model.graph import Diagram
+from pmscore.model.graph_attributes import states_law
 
 DEFAULT_TYPE = "T1"  # as in ReliabilityTheory
 _SETTINGS = (*LAW_COLUMNS, "idle", "beta_factor")

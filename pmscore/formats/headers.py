@@ -10,11 +10,9 @@ from typing import Any, NamedTuple
 from pmscore.errors import ModelError, listed, warn
 from pmscore.formats.grids import HEADER_WITHIN, Line
 from pmscore.model.numerals import read_quantity
-from pmscore.model.units import is_unit
+from pmscore.model.units import LONGEST_HEADING, is_unit, split_heading
 from pmscore.model.values import folded
 
-_LONGEST_HEADING = 200
-_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 # Columns that describe a row, and that nobody expects to change a number.
 _DESCRIPTIVE = re.compile(
@@ -103,7 +101,7 @@ class Header:
 
     def _meaning(self, cell: object) -> tuple[str | None, str]:
         """The known column that a cell names, if any, and the unit that it adds."""
-        if not isinstance(cell, str) or len(cell) > _LONGEST_HEADING:
+        if not isinstance(cell, str) or len(cell) > LONGEST_HEADING:
             return None, ""
         if name := self._known.get(folded(cell)):
             return name, ""
@@ -133,15 +131,3 @@ def units_in(cells: Mapping[str, Any]) -> list[str] | None:
             return None
         units.append(unit)
     return units
-
-
-def split_heading(cell: str) -> tuple[str, str]:
-    """A heading such as "MTBF (h)" or "time_hours", as its name and its unit."""
-    if len(cell) > _LONGEST_HEADING:
-        return cell, ""
-    if found := _BRACKETED.fullmatch(cell):
-        return found[1], found[2].strip().removeprefix("in ")
-    for gap in re.finditer(r"[\s_,.]+(?:in )?|(?=/)", cell):
-        if is_unit(unit := cell[gap.end() :].replace("_", " ")):
-            return cell[: gap.start()], unit
-    return cell, ""

@@ -17,9 +17,7 @@ from pmscore.model.components import IDLE, ComponentType
 from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law
 from pmscore.model.values import as_keyword, look_alike
 
-OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
-PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in trade.PARAMETERS.values() for name in names})
-LAW_COLUMNS = ("dist", *PARAMETERS)
+LAW_COLUMNS = ("dist", *trade.ALL_PARAMETERS)
 COLUMNS = (
     "component",
     "type",
@@ -86,7 +84,9 @@ def types_of(
 
 def law_in(row: Row, time_unit: str | None, columns: Iterable[str]) -> AnyLaw | None:
     """The law that a row states. `dist` may be left out where the parameters show it."""
-    given = {key: row.quantity(key) for key in columns if key in PARAMETERS and row.has(key)}
+    given = {
+        key: row.quantity(key) for key in columns if key in trade.ALL_PARAMETERS and row.has(key)
+    }
     dist = row.name("dist") if row.has("dist") else None
     if dist is None and not given:
         return None

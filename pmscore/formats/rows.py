@@ -173,7 +173,8 @@ class Row:
 
     def flag(self, column: str, words: Mapping[str, bool] = {}) -> bool:
         """Yes or no, as 1, TRUE, yes and the like, or as one of some more `words`."""
-        word = folded(self.name(column, _FLAGS))
+        name = self.name(column, _FLAGS)
+        word = folded(name) if name[0].isalpha() else name  # -1 and .1 are not 1
         if word not in _FLAGS and word not in words:
             choices = ", ".join(["yes", "no", "1", "0", *words])
             raise self.error(f'{column} must be one of {choices}, not "{self.cell(column)}"')

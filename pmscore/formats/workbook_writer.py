@@ -10,7 +10,6 @@ from typing import Any
 
 from pmscore.errors import ModelError, PmscoreError, PmscoreWarning
 from pmscore.formats.files import replacing
-from pmscore.formats.parts import OWN_PARAMETERS
 from pmscore.formats.sheet_writer import Sheet, write_sheets
 from pmscore.formats.sheets import Workbook
 from pmscore.formats.workbook import model_in
@@ -19,6 +18,7 @@ from pmscore.model.laws import FAMILIES
 from pmscore.model.model import Model
 from pmscore.model.notation import BARE, QUOTED, quote
 from pmscore.model.phase import STRUCTURE_KEYS
+from pmscore.model.trade import OWN_PARAMETERS
 
 _LAW = ("dist", *OWN_PARAMETERS)
 _COLUMNS = {

@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-import numbers
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from pmscore.errors import LimitError, ModelError, unknown, warn
+from pmscore.model.graph_attributes import Attributes, attributes_of, states_law, warn_of_unread
 from pmscore.model.network import ENDS, MAX_LINKS, Network
-from pmscore.model.units import Quantity
-from pmscore.model.values import as_keyword, as_name, folded, require_distinct
+from pmscore.model.values import as_keyword, as_name, require_distinct
 
 GRAPH_OPTIONS = ("source", "target", "failing")
-# A word such as "shape" states no law by itself, as drawings use it too.
-_LAW_WORDS = (
-    *({word} for word in ("dist", "rate", "lambda", "λ", "failure_rate", "fit", "fits", "fpmh")),
-    *({word} for word in ("mean", "mtbf", "mttf", "eta", "η", "meanlog", "reliability")),
-    *({"failure"}, {"pfd"}, {"shape", "scale"}, {"beta", "scale"}, {"mu", "sigma"}),
-)
 
 _IDLESS = {"id": None}
-
-Attributes = dict[str, Any]
 
 
 class Link(NamedTuple):
@@ -67,22 +58,6 @@ def vertex_name(node: object) -> str:
     return str(node) if isinstance(node, tuple) else as_name(node, "vertex name")
 
 
-def attributes_of(data: Mapping[Any, Any]) -> Attributes:
-    """Those that hold a value. igraph marks a missing one as "", "NA" or NaN."""
-    kept = {
-        folded(str(key)): value.strip() if isinstance(value, str) else value
-        for key, value in data.items()
-        if isinstance(value, str | numbers.Real | Quantity) and value == value
-    }
-    if not isinstance(kept.get("dist", ""), str):
-        del kept["dist"]  # a distance
-    return {key: value for key, value in kept.items() if value not in ("", "NA")}
-
-
-def states_law(data: Attributes) -> bool:
-    return bool(data) and any(words <= data.keys() for words in _LAW_WORDS)
-
-
 def diagram_of(
     graph: Graph, source: object = None, target: object = None, failing: object = None
 ) -> Diagram:
@@ -90,6 +65,8 @@ def diagram_of(
     what = (
         None if failing is None else as_keyword(failing, "failing", ("vertices", "links", "both"))
     )
+    if what != "vertices":
+        warn_of_unread(link.attributes for link in graph.links)
     ends = _ends(graph, source, target)
     inner = {name: data for name, data in graph.vertices.items() if name not in ends}
     parts = {} if what == "links" else dict(inner)

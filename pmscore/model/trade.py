@@ -25,7 +25,8 @@ PARAMETERS: Mapping[str, Mapping[str, str]] = {
     "gamma": {"lambda": "rate", "λ": "rate"},
     "fixed": {"pfd": "failure"},
 }
-_OWN = {name for names in PARAMETERS.values() for name in names.values()} | {"reliability"}
+OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
+ALL_PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in PARAMETERS.values() for name in names})
 _COUNTED = ("fit", "fits", "fpmh")
 _MISPLACED = {
     "beta": "is a Weibull's shape; a common cause's share is beta_factor",
@@ -82,5 +83,7 @@ def is_plain(law: object) -> bool:
         type(law) is dict
         and type(dist := law.get("dist")) is str
         and dist in PARAMETERS
-        and all(k == "dist" or (k in _OWN and type(v) in (int, float)) for k, v in law.items())
+        and all(
+            k == "dist" or (k in OWN_PARAMETERS and type(v) in (int, float)) for k, v in law.items()
+        )
     )

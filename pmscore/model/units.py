@@ -10,6 +10,9 @@ from typing import NamedTuple
 from pmscore.errors import ModelError
 from pmscore.model.numerals import read_quantity
 
+LONGEST_HEADING = 200
+_BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
+
 # A year is 8,760 hours, as in the reliability handbooks, and a month is a twelfth of that.
 _SPELLINGS = {
     Fraction(1, 3_600_000): "ms, millisecond",
@@ -134,3 +137,15 @@ def _scaled(number: float, factor: Fraction) -> float:
         return float(Fraction(str(number)) * factor)
     except (OverflowError, ValueError):
         return number * math.inf
+
+
+def split_heading(cell: str) -> tuple[str, str]:
+    """A heading such as "MTBF (h)" or "time_hours", as its name and its unit."""
+    if len(cell) > LONGEST_HEADING:
+        return cell, ""
+    if found := _BRACKETED.fullmatch(cell):
+        return found[1], found[2].strip().removeprefix("in ")
+    for gap in re.finditer(r"[\s_,.]+(?:in )?|(?=/)", cell):
+        if is_unit(unit := cell[gap.end() :].replace("_", " ")):
+            return cell[: gap.start()], unit
+    return cell, ""

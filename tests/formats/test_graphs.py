@@ -142,6 +142,13 @@ def test_a_doubtful_edge_list_is_questioned(content, words):
         pmscore.load(written("links.csv", content))
 
 
+def test_a_graph_objects_links_are_read_as_a_files_are():
+    with warned('key "probability" is not known'):
+        pmscore.Phase("p", 1, diagram=nx.Graph([("s", "t", {"probability": 0.9})]))
+    phase = pmscore.Phase("p", 48, diagram=nx.Graph([("s", "t", {"MTBF (days)": 20})]))
+    assert pmscore.Mission([], [phase], time_unit="h").reliability() == close(exp(-0.1))
+
+
 def test_a_links_chance_under_an_unknown_key_is_questioned():
     nx.write_gml(nx.Graph([("s", "t", {"probability": 0.9, "weight": 2})]), "g.gml")
     with warned('key "probability" is not known'):

@@ -406,3 +406,10 @@ def test_lives_of_types_that_are_spelt_nearly_alike():
         read_lives(written("lives.csv", "type,time\npump,1\nPUMP,2\n"), None)
     mixed = written("lives.csv", "type,time\nSüd,1\nSu\u0308d,2\n")
     assert read_lives(mixed, None)["Süd"].times == [1, 2]
+
+
+@pytest.mark.parametrize("mark", ["-1", ".1", "*1", "2"])
+def test_a_mark_that_only_looks_like_censored_is_refused(mark):
+    """SurPyval writes -1 for a life that is censored on the left."""
+    with pytest.raises(pmscore.ModelError, match="line 3: censored must be"):
+        times(f"type,time,censored\na,1,0\na,2,{mark}\n")
