@@ -7,6 +7,7 @@ import functools
 import os
 
 import pytest
+from pmsbridge.session import running
 from pmsbridge.survey import survey
 
 _survey = functools.cache(survey)
@@ -18,6 +19,10 @@ def need_r(*more):
         if problem := _survey()[name].problem:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip
             give_up(f"{name} {problem}; mend that with: {_survey()[name].cure}")
+    if "rpy2" in more:
+        # The tests call R's functions too, which rpy2 allows only in the thread that imported it.
+        with running():
+            pass
 
 
 def need_reliability_theory():
@@ -29,8 +34,6 @@ def need_reliability_theory():
 def r(code):
     """The value of some R code, in the embedded R."""
     need_r("rpy2")
-    from pmsbridge.session import running
-
     with running() as robjects:
         return robjects.r(code)
 

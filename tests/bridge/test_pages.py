@@ -1,4 +1,4 @@
-"""The two manual pages. Their code runs, and prints what its `#>` lines say.
+"""The two manual pages. Their code runs, and prints what its `#>` or `# ->` lines say.
 
 Without ReliabilityTheory, the blocks that call it are left out, and the systems that it once made
 for the first block are loaded from their file.
@@ -37,7 +37,7 @@ def code_of(page, language, live):
 
 
 def assert_prints(printed, code):
-    shown = re.findall(r"^#> (.*)$", code, re.MULTILINE)
+    shown = re.findall(r"^#(?: -)?> (.*)$", code, re.MULTILINE)
     assert len(shown) > 1
     assert [line.rstrip() for line in printed.splitlines() if line] == shown
 

@@ -5,6 +5,7 @@ import shutil
 from fractions import Fraction
 
 import pytest
+import rdata
 
 import pmscore
 from pmscore.formats import r_objects
@@ -17,7 +18,6 @@ PHASES = SAVED / "paper-2-phases.RData"
 
 def catalogue(name):
     """The file, and each entry's signature, by rdata's own conversion and not by ours."""
-    rdata = pytest.importorskip("rdata")
     path = outside_data("outside", "reliability-theory", f"{name}.RData")
     entries = rdata.read_rda(path, constructor_dict={"igraph": lambda *_: None})[name]
     return path, [list(entry["signature"]) for entry in entries]
