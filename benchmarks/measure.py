@@ -19,7 +19,7 @@ from benchmarks.generators import Content, generate
 
 T = TypeVar("T")
 
-_REPEATS, _ENOUGH = 20, 2.0  # runs, or seconds
+_REPEATS, _ENOUGH = 20, 6.0  # runs, or seconds
 _WARM_UP = ("bank-20x3", "sorties-12x5", "spacecraft-40x4", "stages-27x3", "mesh-25x2")
 
 

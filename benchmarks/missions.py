@@ -60,7 +60,7 @@ def _header() -> None:
 
 
 def _row(path: Path, expected: float, ask_peer: bool) -> bool:
-    """Whether the peer answered. Once it has not, it is spared the larger ones of the kind."""
+    """Whether to go on asking the peer. Once it has timed out, it is spared the kind's rest."""
     ours = apart(_ours, path)
     assert ours is not None
     value, took, peak = ours
@@ -72,7 +72,7 @@ def _row(path: Path, expected: float, ask_peer: bool) -> bool:
     else:
         verdict = theirs or f"no answer in {PATIENCE} s"
     print(f"{path.stem:20}{value:14.6g}{seconds(took):>10}{peak:10.0f}  {verdict}", flush=True)
-    return isinstance(theirs, tuple)
+    return ask_peer and theirs is not None
 
 
 def _ours(path: Path) -> tuple[float, float, float]:
@@ -85,7 +85,7 @@ def _theirs(path: Path) -> tuple[float, float, float] | str:
     repyability_mission(generate("spacecraft-10x2")).unreliability()
     content = tomllib.loads(path.read_text())
     runs: list[tuple[float, float]] = []
-    while sum(took for _, took in runs) < 2:
+    while sum(took for _, took in runs) < 3:
         try:
             mission = repyability_mission(content)
             if mission is None:

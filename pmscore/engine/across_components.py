@@ -196,10 +196,12 @@ def _descend(children: IntArray, mass: FloatArray, fate: FloatArray, size: int) 
         for case in range(cases):
             below[outcome, case] = mass[outcome, case]
     if cases == 1:
+        column, chance = below.reshape(size), fate[:, 0].copy()
         for state in range(len(children)):
             here = mass[state + OUTCOMES, 0]
-            for f in range(len(fate)):
-                below[children[state, f], 0] += here * fate[f, 0]
+            for f in range(len(chance)):
+                # An unsigned index spares Numba its test for a negative one.
+                column[np.uint32(children[state, f])] += here * chance[f]
         return below
     for state in range(len(children)):
         for f in range(len(fate)):
