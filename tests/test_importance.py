@@ -186,3 +186,11 @@ def test_past_its_limit_fussell_vesely_is_left_out_with_a_warning():
 def test_a_wrong_argument_is_explained(arguments, words):
     with pytest.raises(pmscore.ModelError, match=words):
         pmscore.load(MISSIONS / "flight.toml").importance(**arguments)
+
+
+@pytest.mark.parametrize("by", ["component", "type", "phase"])
+def test_a_mission_that_uses_no_component_has_no_rows(by):
+    mission = Mission([ComponentType("T", ["a"])], [Phase("p", 1, diagram="s -- t")])
+    frame = mission.importance(by)
+    assert frame.empty
+    assert set(MEASURES) < set(frame)

@@ -124,6 +124,8 @@ class _Study:
 
     def by_set(self, sets: list[list[int]]) -> _Measures:
         """Each set of units fails, or is spared, as one."""
+        if not sets:
+            return _Measures([], [], [])
         several = [units for units in sets if len(units) > 1 and self.begun]
         changes = [
             {unit: self._certain(unit, failed) for unit in units}
