@@ -114,3 +114,10 @@ def test_a_dask_cluster_gives_the_same_result(capsys):
 def test_a_wrong_argument_is_named(arguments):
     with pytest.raises(pmscore.ModelError, match=next(iter(arguments))):
         pmscore.load(SPACE).simulate(**arguments)
+
+
+def test_draws_that_cannot_judge_their_error_claim_no_precision():
+    with pytest.warns(pmscore.PmscoreWarning, match="judge its own error"):
+        run = pmscore.load(SPACE).simulate(10, seed=1, method="importance")
+    assert run.standard_error == run.relative_error == float("inf")
+    assert run.low <= expected_for("paper-3")["unreliability"] <= run.high

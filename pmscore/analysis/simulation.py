@@ -151,8 +151,10 @@ def _weighted(
     # Where the draws have hardly met a failure that the search missed, they cannot vouch for those.
     met = _effective(tally.other_weight, tally.other_square) >= _FEW_EFFECTIVE
     unseen = 0 if met else math.exp(min(proposal.log_unseen, 0))
+    error = estimate * spread
     if effective < _FEW_EFFECTIVE or unseen > estimate / 2 or not spread:
-        if spread or unseen:
+        if spread or unseen or 0 < effective < _FEW_EFFECTIVE:
+            error = math.inf  # the weights' own spread would claim a precision that is not there
             warn(
                 "importance sampling has not met enough of the ways in which this mission fails to "
                 "judge its own error, so the interval rests on the unweighted draws alone and the "
@@ -163,4 +165,4 @@ def _weighted(
         # The weights are skewed, so the logarithm of their mean is nearer to normal than it is.
         factor = math.exp(stdtrit(effective - 1, (1 + level) / 2) * spread)
         low, high = estimate / factor, estimate * factor + unseen
-    return min(estimate, 1), estimate * spread, min(low, estimate, 1), min(max(high, estimate), 1)
+    return min(estimate, 1), error, min(low, estimate, 1), min(max(high, estimate), 1)
