@@ -141,3 +141,35 @@ def test_a_law_that_no_file_can_state_is_refused_on_saving(tmp_path):
     with pytest.raises(pmscore.ModelError, match='type "T"'):
         alone(stats.fisk(3, scale=60)).save(tmp_path / "mission.toml")
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(("law", "reference"), LAWS[:-1])
+@pytest.mark.parametrize("burn", [1e-3, 1e-9])
+def test_a_brief_use_after_long_storage_keeps_its_digits(law, reference, burn):
+    kinds = [ComponentType("T", ["a"], law, idle="shielded"), SPARE]
+    mission = Mission(kinds, [Phase("store", 100, "z"), Phase("burn", burn, "a")])
+    lost, _ = integrate.quad(lambda x: reference.pdf(100 + x), 0, burn)
+    assert mission.unreliability() == close(lost / reference.sf(100), 1e-12)
+
+
+def test_modes_too_fast_to_resolve_share_the_failure_by_their_rates():
+    modes = {"open": exponential(rate=3e25), "shut": exponential(rate=1e25)}
+    kinds = [ComponentType("T", ["a"], modes=modes, idle="shielded"), SPARE]
+    mission = Mission(kinds, [Phase("store", 1, "z"), Phase("use", 1, fails="a[open]")])
+    assert mission.unreliability() == close(0.75)
+
+
+def test_a_time_in_32_bits_within_its_rounding_of_a_change_is_that_change():
+    kind = ComponentType("T", ["a", "b"], exponential(rate=1))
+    mission = Mission([kind], [Phase("p", 0.1, "a | b"), Phase("q", 0.2, "a & b")])
+    expected = [1 - math.expm1(-0.1) ** 2, math.exp(-0.6)]
+    assert mission.reliability(np.array([0.1, 0.3], np.float32)) == close(expected)
+
+
+@pytest.mark.parametrize(
+    "t",
+    [[10**400], np.array(["1"], object), np.array([True], object), np.ma.masked_equal([1, 2], 2)],
+)
+def test_what_is_no_time_is_refused(t):
+    with pytest.raises(pmscore.ModelError, match="a time must be a number"):
+        alone(exponential(rate=1)).reliability(t)

@@ -15,6 +15,7 @@ from pmscore.arrays import FloatArray, IntArray
 _HALVINGS = 4
 _TOLERANCE = 1e-13
 _CERTAIN = 1e4  # a hazard that nothing survives
+_HUGE = 1e300  # stands for an infinite hazard where shares are taken
 
 Hazards = Callable[[FloatArray, FloatArray], FloatArray]
 
@@ -49,7 +50,7 @@ def _extrapolate(
     hazards: Hazards, begin: FloatArray, length: FloatArray
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     """Romberg's rule: each piece's chances, their likely error, and its total hazard."""
-    whole = np.minimum(hazards(begin, length), _CERTAIN)
+    whole = np.minimum(hazards(begin, length), _HUGE)
     row: list[FloatArray] = []
     for level in range(_HALVINGS + 1):
         steps = np.arange(2**level)[:, None, None] / 2**level
@@ -63,5 +64,6 @@ def _extrapolate(
         for order, coarse in enumerate(above, 1):
             row.append(row[-1] + (row[-1] - coarse) / (4**order - 1))
     total = whole.sum(axis=0)
-    mean = np.where(total > 1, row[0], row[-1])
+    # A steep piece counts only if it is too short to cut, and then the hazards share it out.
+    mean = np.where(total > 1, -np.expm1(-total) / total, row[-1])
     return whole * mean, whole * np.abs(row[-1] - above[-1]), total

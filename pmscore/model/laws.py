@@ -25,6 +25,8 @@ FAMILIES: Mapping[str, tuple[tuple[str, ...], ...]] = {
     "fixed": (("reliability", "failure"),),
 }
 _UNDERFLOW = 1e-290
+_BRIEF = 1e-4  # of the age, and of the hazard so far: below it their difference loses digits
+_GAUSS = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,26 @@ class Law:
                 span > 0, ((age + span) / given["scale"]) ** given["shape"] * share, 0
             )
         else:
-            hazard = self._cumulative_hazard(age + span) - self._cumulative_hazard(age)
+            before = self._cumulative_hazard(age)
+            hazard = self._cumulative_hazard(age + span) - before
+            brief = (span > 0) & (span < _BRIEF * age) & (hazard < _BRIEF * before)
+            if brief.any():  # the rate hardly changes in it, so Gauss's two points are exact
+                rate = sum(self._hazard_rate(age + point * span) for point in _GAUSS) / 2
+                hazard = np.where(brief, rate * span, hazard)
         return hazard
+
+    def _hazard_rate(self, age: FloatArray) -> FloatArray:
+        """The density over the survival, for a lognormal or gamma law."""
+        from scipy import special
+
+        given = self.parameters
+        if self.dist == "lognormal":
+            z = (np.log(age) - given["meanlog"]) / given["sdlog"]
+            log_density = -(z**2) / 2 - np.log(given["sdlog"] * math.sqrt(2 * math.pi))
+        else:
+            x = age * given["rate"] if "rate" in given else age / given["scale"]
+            log_density = given["shape"] * np.log(x) - x - special.gammaln(given["shape"])
+        return np.asarray(np.exp(log_density + self._cumulative_hazard(age)) / age)
 
     def _cumulative_hazard(self, age: FloatArray) -> FloatArray:
         from scipy import special  # slow to import, and most missions never need it

@@ -17,6 +17,7 @@ from pmscore.model.values import as_keyword
 # Times this close to a phase change, relatively, are that change: a sum of a thousand rounded
 # durations stays inside, and a second in a century stays outside.
 ROUNDING = 1e-13
+_SINGLE_ROUNDING = 2.0**-22  # for times in 32 bits, as a Parquet or HDF5 file may hold them
 
 
 class Instants(NamedTuple):
@@ -47,7 +48,7 @@ class Timeline:
         if t is None:
             return self.end_of(last)
         changes = self.changes[: last + 2]
-        times = _snap(_as_times(t), changes)
+        times = _snap(*_as_times(t), changes)
         outside = ~((times >= 0) & (times <= changes[-1]))
         if outside.any():
             what = "mission" if last == len(self.durations) - 1 else "phases up to this one"
@@ -61,17 +62,20 @@ class Timeline:
         return Instants(phase, np.where(phase < 0, 0.0, elapsed))
 
 
-def _as_times(t: ArrayLike) -> FloatArray:
+def _as_times(t: ArrayLike) -> tuple[FloatArray, float]:
+    """The times, flattened, and how far rounding may have moved them, relatively."""
     try:
         times = np.asarray(t)
-        if times.dtype.kind in "iufO":
-            return times.astype(float).ravel()
-    except (TypeError, ValueError):
+        mixed = times.dtype.kind == "O" and not any(isinstance(x, str | bool) for x in times.flat)
+        if (mixed or times.dtype.kind in "iuf") and not np.ma.is_masked(t):
+            rounding = _SINGLE_ROUNDING if times.dtype == np.float32 else ROUNDING
+            return times.astype(float).ravel(), rounding
+    except (TypeError, ValueError, OverflowError):
         pass
     raise ModelError(f"a time must be a number or an array of numbers, not {reprlib.repr(t)}")
 
 
-def _snap(times: FloatArray, changes: FloatArray) -> FloatArray:
+def _snap(times: FloatArray, rounding: float, changes: FloatArray) -> FloatArray:
     above = np.clip(np.searchsorted(changes, times), 1, len(changes) - 1)
     nearest = changes[above - (times - changes[above - 1] < changes[above] - times)]
-    return np.where(np.abs(times - nearest) <= ROUNDING * nearest, nearest, times)
+    return np.where(np.abs(times - nearest) <= rounding * nearest, nearest, times)
