@@ -92,6 +92,10 @@ asFile <- function(input, name, folder) {
     return(writeUtf8(toJson(unclass(asMission(input))), file.path(folder, "mission.json")))
   }
   if (!is.data.frame(input)) stop(name, " must be a data frame or a file's name", call. = FALSE)
+  for (column in names(input)[vapply(input, NCOL, 0) > 1]) {
+    stop(name, ": ", column, " holds several columns; give each its own (for a Surv object, time ",
+         "and status)", call. = FALSE)
+  }
   # It would be a blank line, which a reader of CSV passes over.
   empty <- which(rowSums(!is.na(input)) == 0)
   if (length(empty) > 0) {

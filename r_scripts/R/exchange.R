@@ -1,7 +1,8 @@
 # Data to and from the program, with every digit of every number.
 
-# jsonlite and write.csv stop at 15 digits, and a double needs 17.
+# jsonlite and write.csv stop at 15 digits, and a double needs 17. A difftime keeps its unit.
 asText <- function(x) {
+  if (inherits(x, "difftime")) return(paste(asText(as.double(x)), units(x)))
   if (is.numeric(x)) sub("^NA$", "NaN", sub("Inf", "Infinity", sprintf("%.17g", as.double(x))))
   else enc2utf8(as.character(x))
 }
@@ -13,6 +14,8 @@ toJson <- function(x) {
       lapply(Filter(Negate(is.null), as.list(x)), exact)
     } else if (is.numeric(x) && length(x) == 1) {
       structure(asText(x), class = "json")
+    } else if (inherits(x, "difftime")) {
+      asText(x)
     } else {
       x
     }

@@ -26,8 +26,9 @@ inferMission <- function(mission, tests, alpha = 1, beta = 1, level = 0.9, draws
   ask("infer", list(mission = mission, tests = tests), c(flags, asPriors(alpha = alpha, beta = beta)))
 }
 
-fitLifetimes <- function(test.data, dist = "weibull", level = 0.9) {
-  ask("fit", list(test.data = asLives(test.data)), c(list(level = level), asPriors(dist = dist)))
+fitLifetimes <- function(test.data, dist = "weibull", level = 0.9, timeUnit = NULL) {
+  flags <- list(level = level, "time-unit" = timeUnit)
+  ask("fit", list(test.data = asLives(test.data)), c(flags, asPriors(dist = dist)))
 }
 
 missionBand <- function(mission, test.data, dist = "weibull", level = 0.9, points = 200,
@@ -46,7 +47,7 @@ asPriors <- function(...) {
 
 # ReliabilityTheory's list of failure times by type, as a table.
 asLives <- function(test.data) {
-  if (!is.list(test.data) || (is.data.frame(test.data) && "time" %in% tolower(names(test.data)))) {
+  if (!is.list(test.data) || (is.data.frame(test.data) && isTable(test.data))) {
     return(test.data)
   }
   times <- byName(test.data, "test.data", "type")
@@ -55,4 +56,10 @@ asLives <- function(test.data) {
          "frame with the columns type, time and censored", call. = FALSE)
   }
   data.frame(type = rep(names(times), lengths(times)), time = unlist(times, use.names = FALSE))
+}
+
+# A row for each unit, as against a column for each type. A heading such as time_h states a unit.
+isTable <- function(frame) {
+  headings <- tolower(names(frame))
+  "time" %in% headings || ("type" %in% headings && any(startsWith(headings, "time")))
 }

@@ -1,7 +1,11 @@
 # A mission is the content of a mission file, as a list. The program checks it on each use.
 
 lifetime <- function(dist, ...) {
-  c(list(dist = dist), lapply(list(...), unname))
+  parameters <- list(...)
+  if (sum(nzchar(names(parameters))) < length(parameters)) {
+    stop("name each parameter, as in lifetime(\"weibull\", shape = 2, scale = 500)", call. = FALSE)
+  }
+  c(list(dist = dist), lapply(parameters, unname))
 }
 
 createMission <- function(..., types = NULL, lifetimes = NULL, perPhase = NULL, modes = NULL,

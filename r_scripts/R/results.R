@@ -30,7 +30,11 @@ summary.phased_mission <- function(object, ...) {
 missionReliability <- function(mission, t = NULL, side = "left") {
   if (is.null(t)) {
     if (is.character(mission)) mission <- readMission(mission)
-    t <- sum(vapply(asMission(mission)$phases, function(phase) as.double(phase$duration), 0))
+    mission <- asMission(mission)
+    durations <- lapply(mission$phases, `[[`, "duration")
+    # Only the program converts units.
+    bare <- all(vapply(durations, is.numeric, TRUE))
+    t <- if (bare) sum(as.double(unlist(durations))) else max(summary(mission)$end)
     if (missing(side)) side <- "right"
   }
   # In lots, as a command line's length is limited.

@@ -21,7 +21,9 @@ readMission(file, object = NULL)
 writeMission(mission, file, overwrite = FALSE)
 }
 \arguments{
-\item{name, timeUnit}{labels.}
+\item{name}{a label.}
+\item{timeUnit}{the unit of every bare time and rate, such as \code{"h"}. With it, a time may state
+  its own, as \code{"2 days"} or a \code{difftime}.}
 \item{duration}{the phase's length. A duration of 0 is a demand.}
 \item{works}{when the phase works: a system from \code{createSystem}, an igraph graph with vertices
   \code{s} and \code{t}, a formula such as \code{~ atleast(2, a, b, c) & (d | e)}, or that formula

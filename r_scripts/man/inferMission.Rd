@@ -11,7 +11,7 @@ uncertainty of those fits through to R(t).
 \usage{
 inferMission(mission, tests, alpha = 1, beta = 1, level = 0.9, draws = NULL, seed = 0,
              workers = NULL, evidence = FALSE)
-fitLifetimes(test.data, dist = "weibull", level = 0.9)
+fitLifetimes(test.data, dist = "weibull", level = 0.9, timeUnit = NULL)
 missionBand(mission, test.data, dist = "weibull", level = 0.9, points = 200,
             draws = NULL, seed = 0, workers = NULL)
 }
@@ -28,6 +28,7 @@ missionBand(mission, test.data, dist = "weibull", level = 0.9, points = 200,
   columns \code{type}, \code{time} and, if need be, \code{censored}.}
 \item{dist}{\code{"weibull"}, \code{"exponential"}, \code{"lognormal"} or \code{"gamma"}; or a list
   of those by type.}
+\item{timeUnit}{the unit to fit in, if the times state theirs, as a \code{difftime} does.}
 \item{points}{about how many times the band has.}
 }
 \value{

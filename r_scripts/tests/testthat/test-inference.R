@@ -39,3 +39,17 @@ test_that("an exponential fit is failures over time on test, and its band holds 
   plot(band)
   expect_lt(graphics::par("usr")[3], min(band$low))
 })
+
+test_that("failure times keep their unit", {
+  lives <- data.frame(type = "T1", time = as.difftime(c(1, 3), units = "days"))
+  expect_equal(fitLifetimes(lives, "exponential", timeUnit = "h")$estimate, 1 / 48)
+  expect_error(fitLifetimes(lives), "days")
+  lives <- data.frame(type = "T1", time_days = c(1, 3))
+  expect_equal(fitLifetimes(lives, "exponential", timeUnit = "h")$estimate, 1 / 48)
+})
+
+test_that("a column such as a Surv object is not cut to its times", {
+  lives <- data.frame(type = c("T1", "T1"))
+  lives$time <- cbind(time = c(1, 3), status = c(1, 0))
+  expect_error(fitLifetimes(lives), "time holds several columns")
+})

@@ -89,3 +89,17 @@ test_that("the crosscheck agrees, or says that the package is missing", {
     expect_match(report$reason, "ReliabilityTheory is not installed")
   }
 })
+
+test_that("durations and times may state their units", {
+  mission <- createMission(
+    createPhase("dive", as.difftime(90, units = "mins"), ~ a), createPhase("work", "2 days", ~ a),
+    lifetimes = list(T1 = rate(0.01)), timeUnit = "h"
+  )
+  expectClose(missionReliability(mission)$reliability, exp(-0.495))
+  expectClose(missionReliability(mission, as.difftime(1:2, units = "days"))$t, c(24, 48))
+})
+
+test_that("a law's parameters need their names", {
+  expect_error(lifetime("exponential", 0.01), "name each parameter")
+  expect_error(lifetime("weibull", shape = 2, 500), "name each parameter")
+})
