@@ -146,3 +146,28 @@ def test_long_work_shows_progress_on_a_terminal_and_ctrl_c_stops_it(tmp_path):
         assert process.communicate()[0] == b""
     os.close(screen)
     assert process.returncode == 130
+
+
+@pytest.mark.parametrize("command", ["reliability", "importance"])
+def test_a_time_may_state_its_unit(run, command):
+    assert run(command, SPACE, "--at", "2 years") == run(command, SPACE, "--at", 17520)
+    assert "not a unit of time" in run(command, SPACE, "--at", "2 orbits", code=2)
+    assert "in quotes" in run(command, SPACE, "--at", "launch", code=2)
+
+
+@pytest.mark.parametrize("command", ["predict", "predict-bounds"])
+def test_a_time_to_predict_at_may_state_its_unit(run, tmp_path, command):
+    lives = tmp_path / "lives.csv"
+    lives.write_text("type,time\nH,30\nH,90\nL,60\n")
+    words = (command, SPACE, lives, "--phase", "launch", "--at")
+    assert run(*words, "2 days") == run(*words, 48)
+
+
+def test_with_no_command_it_lists_them(run):
+    assert "pmscore example" in run(code=2)
+
+
+def test_a_command_of_the_bridge_is_pointed_to(capsys):
+    with pytest.raises(SystemExit, match="2"):
+        main(["crosscheck", str(SPACE)])
+    assert "pmsbridge crosscheck" in capsys.readouterr().err

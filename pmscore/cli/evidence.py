@@ -56,7 +56,7 @@ def add_prediction(parser: argparse.ArgumentParser, priors: dict[str, str]) -> N
     add_mission(parser)
     add_lives(parser)
     parser.add_argument(
-        "--at", metavar="T", type=float, nargs="+", action="extend", required=True, help="the times"
+        "--at", metavar="T", nargs="+", action="extend", required=True, help="the times"
     )
     add_phase(parser)
     forms = "one number or one for each time; by type, TYPE=X or TYPE=X,X,... or the same as JSON"

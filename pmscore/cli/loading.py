@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import pmscore
 from pmscore.cli.output import check_output
-from pmscore.errors import located
+from pmscore.errors import ModelError, located
 from pmscore.formats.files import reserving
 from pmscore.formats.registry import FILE_OPTIONS, check_writer
 
@@ -49,6 +49,18 @@ def opened(args: argparse.Namespace) -> Iterator[pmscore.Mission]:
     finally:
         if before is not None:
             pmscore.set_memory_budget(before)
+
+
+def time_in(mission: pmscore.Mission, word: str) -> float:
+    """A time after --at, which may state its unit."""
+    from pmscore.model.units import as_time
+
+    with suppress(ValueError):
+        return float(word)
+    time = as_time(word, "--at", mission.time_unit)
+    if not isinstance(time, float):
+        raise ModelError(f'--at: "{word}" is not a time; write a number, or "36 h" in quotes')
+    return time
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:

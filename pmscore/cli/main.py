@@ -18,10 +18,18 @@ from pmscore.errors import PmscoreError, PmscoreWarning
 REFUSED = 2
 INTERRUPTED = 130
 CLOSED_PIPE = 141
+_OF_THE_BRIDGE = ("crosscheck", "doctor", "install")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    return dispatch(build_parser(), argv)
+    words = sys.argv[1:] if argv is None else argv
+    parser = build_parser()
+    if not words:
+        parser.print_help(sys.stderr)
+        return REFUSED
+    if words[0] in _OF_THE_BRIDGE:
+        parser.error(f'that is a command of the R bridge; run "pmsbridge {words[0]}"')
+    return dispatch(parser, words)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.loading import add_mission, opened, time_in
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import table
 
@@ -22,7 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="component",
         help="what a row is (default: a component)",
     )
-    parser.add_argument("--at", metavar="T", type=float, help="up to this time (default: the end)")
+    parser.add_argument("--at", metavar="T", help="up to this time (default: the end)")
     parser.add_argument(
         "--side",
         choices=("left", "right"),
@@ -40,9 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with opened(args) as mission:
-        frame = mission.importance(
-            args.by, t=args.at, side=args.side, fussell_vesely=args.fussell_vesely
-        )
+        t = None if args.at is None else time_in(mission, args.at)
+        frame = mission.importance(args.by, t=t, side=args.side, fussell_vesely=args.fussell_vesely)
         emit(frame, args, _most_critical_first)
 
 

@@ -7,7 +7,7 @@ import argparse
 import pmscore
 from pmscore import digits
 from pmscore.cli import evidence
-from pmscore.cli.loading import opened
+from pmscore.cli.loading import opened, time_in
 from pmscore.cli.output import emit
 from pmscore.cli.tables import table
 
@@ -27,6 +27,7 @@ def run(args: argparse.Namespace) -> None:
 
     prior = evidence.given(args, "alpha", "beta")
     with opened(args) as mission:
-        values = pmscore.predict(mission, args.at, args.lives, **prior, phase=args.phase)
+        times = [time_in(mission, word) for word in args.at]
+        values = pmscore.predict(mission, times, args.lives, **prior, phase=args.phase)
         formats = {"t": digits.time, "reliability": digits.reliability}
-        emit(pd.DataFrame({"t": args.at, "reliability": values}), args, lambda f: table(f, formats))
+        emit(pd.DataFrame({"t": times, "reliability": values}), args, lambda f: table(f, formats))

@@ -6,7 +6,7 @@ import argparse
 from typing import TYPE_CHECKING
 
 from pmscore import digits
-from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.loading import add_mission, opened, time_in
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import printable, table
 from pmscore.errors import ModelError, listed
@@ -21,7 +21,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_mission(parser)
     what = parser.add_mutually_exclusive_group()
     what.add_argument(
-        "--at", metavar="T", type=float, nargs="+", action="extend", help="R at these times"
+        "--at",
+        metavar="T",
+        nargs="+",
+        action="extend",
+        help='R at these times, such as 48 or "2 days"',
     )
     what.add_argument(
         "--curve",
@@ -45,7 +49,8 @@ def run(args: argparse.Namespace) -> None:
         raise ModelError("--side goes with --at; add the times, or remove it")
     with opened(args) as mission:
         if args.at:
-            emit(_at(mission, args.at, args.side or "left"), args, _points)
+            times = [time_in(mission, word) for word in args.at]
+            emit(_at(mission, times, args.side or "left"), args, _points)
         elif args.curve is not None:
             emit(mission.curve(args.curve), args, _points)
         else:
