@@ -155,3 +155,32 @@ def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
 def test_a_missing_file_suggests_its_neighbour():
     with pytest.raises(pmscore.ModelError, match=r'did you mean "space\.toml"'):
         pmscore.load(ROOT / "examples" / "spcae.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("[[phases]]\nduration = 10 h\n", "newline or end of document after a statement"),
+        ('name = "a"\nphases = [', "at line 2, the last"),
+        ('[phases]\nname = "a"\n[phases]\nname = "b"\n', "double brackets"),
+        ('[[phases]]\nname = "a"\nidle = "running"\n', "idle is a key of a type"),
+    ],
+)
+def test_a_slip_in_a_file_is_explained(tmp_path, text, message):
+    (tmp_path / "m.toml").write_text(text)
+    with pytest.raises(pmscore.ModelError, match=message):
+        pmscore.load(tmp_path / "m.toml")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Tag,Type,MTBF\nV1,valve,100\nV2,valve,100\n", 'components = "table.csv"'),
+        ("component,dist,rate\npump,exponential,0.1\n", 'components = "table.csv"'),
+        ("component,source,rate\npipe,s,0.1\n", '"target" is missing'),
+    ],
+)
+def test_a_parts_list_is_told_from_a_faulty_list_of_links(tmp_path, text, message):
+    (tmp_path / "table.csv").write_text(text)
+    with pytest.raises(pmscore.ModelError, match=message):
+        pmscore.load(tmp_path / "table.csv")

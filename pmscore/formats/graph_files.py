@@ -167,11 +167,30 @@ def _names(vertices: dict[Any, Attributes], ends: list[str]) -> dict[Any, str]:
 
 def _edge_list(path: Path) -> Graph:
     columns = (*_ENDS, "directed", *_WORDS, *NUMBERS)
-    table = read_table(path, columns, _ENDS, aliases=_ALIASES, headless=True)
+    try:
+        table = read_table(path, columns, _ENDS, aliases=_ALIASES, headless=True)
+    except ModelError:
+        if _lists_parts(path):
+            raise ModelError(
+                "this is a parts list, which has no phases; name it in a mission file, as in "
+                f'components = "{path.name}"'
+            ) from None
+        raise
     links = tuple(_link(row, table.columns) for row in table)
     vertices: dict[str, Attributes] = {name: {} for link in links for name in link[:2]}
     warn_of_twins(dict.fromkeys(vertices, table.place), "vertices")
     return Graph(vertices, links)
+
+
+def _lists_parts(path: Path) -> bool:
+    """Whether its header names components, and no end of a link."""
+    aliases = {alias: name for alias, name in _ALIASES.items() if name in _ENDS}
+    aliases |= dict.fromkeys(["part", "tag"], "component")
+    try:
+        table = read_table(path, _ENDS, ["component"], aliases=aliases, keep_others=True)
+    except ModelError:
+        return False
+    return not set(_ENDS).intersection(table.columns)
 
 
 def _link(row: Row, columns: tuple[str, ...]) -> Link:

@@ -22,6 +22,8 @@ _DESCRIPTIVE = re.compile(
 )
 # Beside these columns, such a word may be a Weibull's third parameter, or a count of lives.
 _DOUBTFUL = {"location": {"shape", "beta", "β", "sdlog", "sigma"}, "weight": {"time"}}
+# These are a letter from MTTF or MTBF, and no misspelling of them.
+_OF_REPAIR = ("mttr", "mtbr", "mtbm")
 # What is in these is a name, even where it looks like a number or a unit.
 NAME_COLUMNS = frozenset(
     ["component", "components", "type", "phase", "mode", "name", "source", "target", "top"]
@@ -88,7 +90,10 @@ class Header:
         ]
         absent = [word for word, name in self._own.items() if name not in found]
         for name in () if self.keep_others else strange:
-            if near := difflib.get_close_matches(folded(split_heading(name)[0]), absent, 1, 0.75):
+            word = folded(split_heading(name)[0])
+            if word not in _OF_REPAIR and (
+                near := difflib.get_close_matches(word, absent, 1, 0.75)
+            ):
                 raise ModelError(f'unknown column "{name}" (did you mean "{self._own[near[0]]}"?)')
         if missing := [name for name in self.required if name not in found]:
             shown = listed(name[:40] for name in dict.fromkeys([*found, *others]))

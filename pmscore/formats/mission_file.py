@@ -29,6 +29,7 @@ _HINTS = {
     r'"[^"]*\\': "write a path with / between its folders",
     r"=\s*\d+,\d+\s*(#|$)": "write a decimal point, not a comma",
     r"=\s*[\d.]+ ?[a-df-z][a-z]*\s*([,}#]|$)": 'put a number with a unit in quotes, as in "36 h"',
+    r"^\s*\[(phases|common_causes)\]": "give each of them double brackets, as in [[phases]]",
 }
 
 
@@ -55,7 +56,7 @@ def parse_toml(text: str) -> Any:
             if mended != text:
                 return parse_toml(mended)
             last = text.rstrip().count("\n") + 1
-            cause = str(error).replace("end of document", f"line {last}, the last")
+            cause = str(error).replace("at end of document", f"at line {last}, the last")
             raise _syntax_error("TOML", cause, text) from None
 
 

@@ -32,6 +32,7 @@ _KEYS = (
     "fault_trees",
 )
 _PHASE_KEYS = ("name", "duration", *STRUCTURE_KEYS, "gates", "file", *registry.FILE_OPTIONS)
+_OF_A_TYPE = frozenset(TYPE_KEYS) - {"components"}
 _CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
 
 
@@ -156,6 +157,9 @@ def _phase(
     if isinstance(item, Phase):
         return item
     with located(_place("phase", item, number)):
+        for key in item if isinstance(item, Mapping) else ():
+            if folded(str(key)) in _OF_A_TYPE:
+                raise ModelError(f"{key} is a key of a type; move it under [types.NAME]")
         given = as_record(item, "a phase", _PHASE_KEYS, ["name", "duration"])
         if isinstance(given["duration"], str):
             given["duration"] = as_time(given["duration"], "duration", unit)

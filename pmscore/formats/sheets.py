@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -91,6 +92,12 @@ class Workbook:
             _fill_merged(rows, _MERGED.findall(xml))
         lines = [(n, row) for n, row in rows.items() if any(cell is not None for cell in row)]
         return Grid(f'{self.path}: sheet "{name}"', lines)
+
+    def top_texts(self, name: str) -> list[list[str]]:
+        """The text in the rows where a header may be, without reading the rest."""
+        with located(f'sheet "{name}"'), _as_model_errors():
+            rows = islice(_rows(self._book[name]), HEADER_WITHIN)
+            return [[c.value for c in cells if isinstance(c.value, str)] for _, cells in rows]
 
     def _result(self, cell: Any) -> Any:
         missing = cell.data_type == "n" and (cell.value is None or (self._stale and not cell.value))

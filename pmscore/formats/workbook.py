@@ -19,11 +19,19 @@ from pmscore.formats.tables import Row, Table, read_table
 from pmscore.model.model import Model
 from pmscore.model.notation import QUOTED, name_in
 from pmscore.model.phase import STRUCTURE_KEYS
-from pmscore.model.units import hours_in
+from pmscore.model.units import hours_in, split_heading
 from pmscore.model.values import as_keyword, folded
 
 SHEETS = ("components", "phases", "mission", "laws", "gates", "common_causes")
 _SETTINGS = ("name", "time_unit", "format", "idle", "constants")
+_LAW = {folded(name) for name in (*parts.LAW_COLUMNS, "distribution")}
+# A header with one word of each set marks a table that belongs on that sheet.
+_MARKS = {
+    "common_causes": ({"components", "members", "cause", "common_cause"}, _LAW),
+    "laws": ({"type"}, {"phase", "mode"}, _LAW | {"stress"}),
+    "mission": ({"setting", "key"}, {"value"}),
+    "gates": ({"gate"}, {"formula"}),
+}
 _LIST_TOKEN = re.compile(rf"[^\S\n]*({QUOTED})|([^,;\n]+)|(,\s*|[;\n])")
 
 
@@ -53,7 +61,8 @@ def model_in(book: Workbook) -> Model:
 def _check_sheets(book: Workbook) -> None:
     absent = [name for name in SHEETS if not book.find(name)]
     for name in sorted(set(book.names) - {book.find(name) for name in SHEETS}):
-        if near := difflib.get_close_matches(folded(name), absent, 1, 0.8):
+        near = difflib.get_close_matches(folded(name), absent, 1, 0.8)
+        if near := near or _resembled(book, name, absent):
             warn(f'{book.path}: the sheet "{name}" is not read; did you mean "{near[0]}"?')
     if "phases" in absent:
         raise ModelError(
@@ -61,6 +70,16 @@ def _check_sheets(book: Workbook) -> None:
             'mission.xlsx" writes one); a parts list is named in a mission file, as components = '
             f'"{book.path.name}"'
         )
+
+
+def _resembled(book: Workbook, name: str, absent: list[str]) -> list[str]:
+    """The missing sheets whose header this one has."""
+    rows = [{folded(split_heading(text)[0]) for text in row} for row in book.top_texts(name)]
+    return [
+        sheet
+        for sheet, marks in _MARKS.items()
+        if sheet in absent and any(all(row & words for words in marks) for row in rows)
+    ]
 
 
 def _sheet(book: Workbook, name: str, *columns: str) -> Table:

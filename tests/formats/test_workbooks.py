@@ -154,3 +154,30 @@ def test_a_file_is_replaced_only_by_force(command, capsys):
     assert Path("mine.xlsx").read_text() == "work"
     assert main([*command, "mine.xlsx", "--force"]) == 0
     assert pmscore.load("mine.xlsx").phases
+
+
+RUN = [["name", "duration", "works"], ["run", 10, "(a | b) & 1"]]
+
+
+@pytest.mark.parametrize(
+    ("rows", "meant"),
+    [
+        ([["Causes"], ["Name", "Components", "Rate (/h)"], ["fire", "a, b", 0.1]], "common_causes"),
+        ([["type", "phase", "stress"], ["T", "run", 5]], "laws"),
+        (HOURS, "mission"),
+    ],
+)
+def test_a_table_on_a_sheet_of_another_name_is_not_dropped_silently(rows, meant):
+    with warned(f'the sheet "Extra" is not read; did you mean "{meant}"'):
+        loaded(RUN, Extra=rows)
+
+
+def test_sheets_of_source_data_and_tests_give_no_warning():
+    tests = [["type", "phase", "tested", "survived"], ["T", "run", 5, 5]]
+    assert loaded(RUN, Handbook=COMPONENTS, Log=tests, Blank=[]) == loaded(RUN)
+
+
+def test_a_repair_time_is_not_taken_for_a_misspelt_life():
+    parts = [[*row, cell] for row, cell in zip(COMPONENTS, ["MTTR", 4, 4, 4], strict=True)]
+    with warned('"MTTR" is not known, and has no effect'):
+        assert pmscore.load(workbook("r.xlsx", Components=parts, Phases=RUN)) == loaded(RUN)
