@@ -184,3 +184,8 @@ def test_a_parts_list_is_told_from_a_faulty_list_of_links(tmp_path, text, messag
     (tmp_path / "table.csv").write_text(text)
     with pytest.raises(pmscore.ModelError, match=message):
         pmscore.load(tmp_path / "table.csv")
+
+
+def test_a_unit_that_cannot_be_used_is_not_to_be_just_dropped():
+    with pytest.raises(pmscore.ModelError, match="convert it to the mission's unit"):
+        Phase("p", "3 days", "a")

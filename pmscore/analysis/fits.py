@@ -20,7 +20,6 @@ from pmscore.errors import ModelError, located
 from pmscore.model.laws import Law
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
-from pmscore.model.units import hours_in
 
 if TYPE_CHECKING:
     from pmscore.mission import Mission
@@ -38,7 +37,7 @@ class Fits(Mapping[str, Law]):
         self._fits, self._places, self._time_unit = fits, places, time_unit
 
     def __getitem__(self, name: str) -> Law:
-        return Law(self._fits[name].dist, dict(self._fits[name].best))
+        return Law(self._fits[name].dist, dict(self._fits[name].best), self._time_unit)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._fits)
@@ -93,12 +92,6 @@ class Fits(Mapping[str, Law]):
         )
 
     def _applied(self, model: Model) -> Model:
-        units = [hours_in(unit) or unit for unit in (self._time_unit, model.time_unit) if unit]
-        if len(set(units)) > 1:
-            raise ModelError(
-                f'the laws are in "{self._time_unit}" and the mission in "{model.time_unit}"; '
-                "fit them with time_unit=mission.time_unit"
-            )
         try:
             return model.with_lifetimes(self)
         except ModelError:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import reprlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -38,6 +38,7 @@ class Law:
 
     dist: str
     parameters: Mapping[str, Any]
+    time_unit: str | None = field(default=None, compare=False)  # that of the data it was fitted to
 
     def __repr__(self) -> str:
         values = ", ".join(f"{key}={value}" for key, value in self.to_dict().items())

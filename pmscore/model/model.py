@@ -11,11 +11,12 @@ from typing import Any
 from pmscore.errors import ModelError, listed, located, unknown, warn
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.formula import Formula
-from pmscore.model.laws import is_fixed
+from pmscore.model.laws import Law, is_fixed
 from pmscore.model.network import ENDS
 from pmscore.model.phase import Phase
 from pmscore.model.timeline import Timeline
 from pmscore.model.trade import in_unit
+from pmscore.model.units import hours_in
 from pmscore.model.values import as_name, as_table, look_alike, require_distinct
 
 FORMAT_VERSION = 1
@@ -58,6 +59,7 @@ class Model:
         for kind in self.types:
             with located(f'type "{kind.name}"'):
                 self._check_phase_names(kind)
+                self._check_units(kind.lifetime, *kind.per_phase.values(), *kind.modes.values())
         self._check_causes()
 
     @cached_property
@@ -199,6 +201,15 @@ class Model:
                     f"per_phase has no law for phase {listed(missing)}, which uses it; add one"
                 )
 
+    def _check_units(self, *laws: object) -> None:
+        own = self.time_unit
+        for unit in {law.time_unit for law in laws if isinstance(law, Law)}:
+            if own and unit and (hours_in(unit) or unit) != (hours_in(own) or own):
+                raise ModelError(
+                    f'the laws are in "{unit}" and the mission in "{own}"; fit them with '
+                    "time_unit=mission.time_unit"
+                )
+
     def _check_causes(self) -> None:
         betas = [kind for kind in self.types if kind.beta_factor]
         names = [cause.name for cause in self.common_causes] + [beta_cause(t) for t in betas]
@@ -208,6 +219,7 @@ class Model:
         for cause in self.common_causes:
             with located(f'common cause "{cause.name}"'):
                 self._check_struck(cause.components)
+                self._check_units(cause.lifetime)
         for kind in betas:
             laws = [kind.lifetime, *kind.per_phase.values()]
             alike = kind.idle in ("running", 1) and not is_fixed(laws[0])

@@ -127,7 +127,8 @@ def _ratio(unit: str, time_unit: str | None, what: str) -> Fraction:
         )
     raise ModelError(
         f'{what} is given in terms of "{unit}", but the mission does not say what its own unit '
-        f'is; set time_unit = "{unit}" or the like (in a workbook, on the sheet "mission")'
+        f'is; set time_unit = "{unit}" or the like (in a workbook, on the sheet "mission"). A '
+        "law that is made in Python takes plain numbers, in the mission's unit"
     )
 
 

@@ -53,7 +53,10 @@ def as_number(
 ) -> float:
     """A finite number from `least` (or above it) to `most`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
-        fix = "; write it without quotes" if isinstance(value, str) and value[:1].isdigit() else ""
+        fix = ""
+        if isinstance(value, str) and value[:1].isdigit():
+            has_unit = value.rstrip()[-1].isalpha()
+            fix = "; convert it to the mission's unit" if has_unit else "; write it without quotes"
         raise ModelError(f"{what} must be a number, not {reprlib.repr(value)}{fix}")
     try:
         number = float(value)

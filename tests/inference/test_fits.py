@@ -121,8 +121,14 @@ def test_the_ways_to_mark_censoring_and_units_agree():
         fits = pmscore.fit(table, {"T": "exponential"}, time_unit="h")
         assert dict(fits) == expected
     mission = pmscore.Mission(bank(1, 1).types, bank(1, 1).phases, time_unit="days")
-    with pytest.raises(ModelError, match='laws are in "h" and the mission in "days"'):
-        fits.band(mission)
+    by_hand = [pmscore.ComponentType("T", mission.types[0].components, fits["T"])]
+    for mix_up in (
+        lambda: fits.band(mission),
+        lambda: mission.with_lifetimes(fits),
+        lambda: pmscore.Mission(by_hand, mission.phases, time_unit="days"),
+    ):
+        with pytest.raises(ModelError, match='laws are in "h" and the mission in "days"'):
+            mix_up()
 
 
 @pytest.mark.parametrize(
