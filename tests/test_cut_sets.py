@@ -2,10 +2,14 @@
 
 import functools
 import math
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import pmscore
+from benchmarks.generators import generate
 from pmscore import ComponentType, Mission, Phase, exponential
 from tests.cut_enumeration import labels, mission_cuts, occurred, own_cuts
 from tests.seeded import SEEDS, case
@@ -115,3 +119,29 @@ def test_a_mission_that_no_failure_can_end_has_no_cut_sets():
     assert mission.cut_sets().empty
     assert mission.jumps().empty
     assert mission.count_cut_sets() == 0
+
+
+def test_threads_that_share_a_mission_get_the_answers_of_one_thread():
+    content = generate("mesh-16x3")
+    questions = [
+        lambda mission: mission.jumps(top=2).to_dict(),
+        lambda mission: mission.cut_sets(3).to_dict(),
+    ]
+    expected = [ask(pmscore.from_dict(content)) for ask in questions]
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        for _ in range(5):
+            mission = pmscore.from_dict(content)
+            mission.jumps(mission.phases[-1].name, top=1)
+            with ThreadPoolExecutor(6) as pool:
+                answers = [pool.submit(ask, mission) for ask in questions * 3]
+            assert [answer.result() for answer in answers] == expected * 3
+    finally:
+        sys.setswitchinterval(interval)
+
+
+def test_a_signature_pickles_with_the_structure_that_it_shares():
+    mission = pmscore.load(MISSIONS / "paper-1.toml")
+    mission.cut_sets()
+    assert pickle.loads(pickle.dumps(mission.signature())).reliability() == close(0.99501, 1e-5)

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
 from pmscore.analysis.lowering import Lowering
 from pmscore.engine.budget import Budget, OverBudget
@@ -32,6 +34,15 @@ class Compiled:
         self.planner = Planner(self.budget)
         self._solvers: dict[int, Solver] = {}
         self._cuts: dict[int, list[Cuts]] = {}
+        self._planning = threading.Lock()
+        # Cut sets are worked out in tables that grow in place: hold this while using `cuts`.
+        self.cutting = threading.RLock()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_planning": None, "cutting": None, "_cuts": {}}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _planning=threading.Lock(), cutting=threading.RLock())
 
     def until(self, last: int) -> Subsystem:
         """The mission up to the end of a phase."""
@@ -45,12 +56,13 @@ class Compiled:
 
     def solver(self, last: int) -> Solver:
         """A solver that covers a phase. It leaves out later phases, which may not fit."""
-        for covered, solver in list(self._solvers.items()):
-            if covered >= last:
-                return solver
-        with self.within_budget():
-            solver = self.planner.plan(self.until(last))
-        self._solvers = {last: solver}
+        with self._planning:
+            for covered, solver in self._solvers.items():
+                if covered >= last:
+                    return solver
+            with self.within_budget():
+                solver = self.planner.plan(self.until(last))
+            self._solvers = {last: solver}
         return solver
 
     def cuts(self, last: int, max_nodes: float = math.inf) -> list[Cuts]:

@@ -57,7 +57,7 @@ def labels(compiled: Compiled, events: Iterable[tuple[int, int]]) -> list[str]:
 def count_cut_sets(compiled: Compiled) -> int:
     if FALSE in compiled.roots:
         return 1
-    with compiled.within_budget("finding the cut sets", REMEDY):
+    with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
         parts = compiled.cuts(len(compiled.roots) - 1)
         return sum(family.size() for cuts in parts for family in cuts.minimal.values())
 
@@ -76,9 +76,11 @@ def cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
     if FALSE in compiled.roots:  # a phase that always fails needs no failure at all
         streams.append([CutSet(0, compiled.roots.index(FALSE), [], 1.0)])
     else:
-        for cuts in compiled.cuts(last):
+        with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
+            parts = [(cuts, cuts.minimal) for cuts in compiled.cuts(last)]
+        for cuts, minimal in parts:
             failed = np.minimum(event_chances(cuts, chances).cumsum(axis=1), 1)
-            streams += [likeliest(cuts, f, p, failed[:, p]) for p, f in cuts.minimal.items()]
+            streams += [likeliest(cuts, f, p, failed[:, p]) for p, f in minimal.items()]
     found = sorted(islice(heapq.merge(*streams), top), key=lambda c: (-c.probability, *c[1:]))
     names = compiled.phase_names
     return pd.DataFrame(

@@ -62,7 +62,7 @@ def _explain(
     """Try the phase's cut sets in the order of their own chances, which bound the exact ones."""
     chances = chances_of(model, Instants(np.array([phase]), np.zeros(1))).ending_at_stop()
     streams: list[Iterator[CutSet]] = []
-    with compiled.within_budget("finding the cut sets", REMEDY):
+    with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
         for cuts in compiled.cuts(last):
             if phase in cuts.part.by_phase:
                 fails = event_chances(cuts, chances)
