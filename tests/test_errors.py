@@ -189,3 +189,8 @@ def test_a_parts_list_is_told_from_a_faulty_list_of_links(tmp_path, text, messag
 def test_a_unit_that_cannot_be_used_is_not_to_be_just_dropped():
     with pytest.raises(pmscore.ModelError, match="convert it to the mission's unit"):
         Phase("p", "3 days", "a")
+
+
+def test_a_signature_does_not_answer_for_a_jump_that_it_does_not_cover():
+    with pytest.raises(pmscore.ModelError, match="next phase"):
+        pmscore.load(MISSIONS / "paper-2.toml").signature("p1").reliability(10, "right")

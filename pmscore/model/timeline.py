@@ -56,6 +56,11 @@ class Timeline:
                 f"time {times[outside][0]:.15g} is outside the {what}; "
                 f"give a time from 0 to {changes[-1]:.15g}"
             )
+        if side == "right" and last < len(self.durations) - 1 and changes[-1] in times:
+            raise ModelError(
+                f'the "right" side of time {changes[-1]:.15g} is in the next phase; take the '
+                "signature of that phase, or give no time for the end of this one"
+            )
         phase = np.searchsorted(changes[:-1], times, "left" if side == "left" else "right") - 1
         at_end = times == changes[phase + 1]
         elapsed = np.where(at_end, self.durations[phase], times - changes[phase])
