@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import os
 import signal
 import sys
 import threading
@@ -57,7 +58,7 @@ def call(name: str, *arguments: object, tick: Callable[[], None] | None = None) 
 @functools.cache
 def _start() -> tuple[Any, Any]:
     try:
-        with warnings.catch_warnings():
+        with _library_path_kept(), warnings.catch_warnings():
             # It warns that Ctrl-C is lost if R starts in a worker; _interruptible restores it.
             warnings.filterwarnings("ignore", "R is not initialized by the main thread")
             warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
@@ -74,6 +75,22 @@ def _start() -> tuple[Any, Any]:
         for source in _SOURCES:
             robjects.baseenv["sys.source"](str(survey.SCRIPTS / source), scripts)
     return robjects, scripts
+
+
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """rpy2 exports R's library path, with which a worker process can load the wrong libpython.
+
+    R does not miss it: this process read the path when it began, and Rscript sets its own.
+    """
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop("LD_LIBRARY_PATH", None)
+        else:
+            os.environ["LD_LIBRARY_PATH"] = before
 
 
 def _why_not(error: Exception) -> str:

@@ -51,6 +51,20 @@ def test_r_can_start_in_workers_and_leaves_nothing_behind():
     assert (done.stdout, done.stderr) == ("[4, 6, 5]\n[]\n", "")
 
 
+@pytest.mark.parametrize("path", [None, "/the/users"])
+def test_programs_started_after_r_get_the_users_library_path(path):
+    need_r("rpy2")
+    code = """if True:
+        import subprocess, sys
+        from pmsbridge.session import call
+        call("needs", "igraph")
+        child = "import os, ssl; print(os.environ.get('LD_LIBRARY_PATH'))"
+        subprocess.run([sys.executable, "-c", child])
+    """
+    done = run("python", "-c", code, LD_LIBRARY_PATH=path)
+    assert (done.stdout, done.stderr) == (f"{path}\n", "")
+
+
 def test_the_users_converter_is_neither_used_nor_changed():
     need_r("rpy2")
     with running() as robjects:
