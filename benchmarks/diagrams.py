@@ -11,8 +11,8 @@ from functools import reduce
 from typing import Any
 
 from benchmarks.measure import best_of, seconds, warm_up
-from pmscore.engine.bdd import Diagrams
 from pmscore.engine.budget import Budget
+from pmscore.engine.diagrams.bdd import Diagrams
 
 LEVELS = 60
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from pmsbridge.systems import from_r, phase_from_r, to_r
     from pmsbridge.tables import failure_times_to_r, signature_from_r, signature_to_r
 
-    from pmscore.formats.r_signatures import read_signature
+    from pmscore.formats.r.signatures import read_signature
 
 __all__ = [
     "RError",
@@ -36,7 +36,7 @@ _HOMES = {
     "pmsbridge.graphs": ("graph_frames", "graph_from_frames"),
     "pmsbridge.systems": ("from_r", "phase_from_r", "to_r"),
     "pmsbridge.tables": ("failure_times_to_r", "signature_from_r", "signature_to_r"),
-    "pmscore.formats.r_signatures": ("read_signature",),
+    "pmscore.formats.r.signatures": ("read_signature",),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

@@ -15,7 +15,7 @@ from typing import TypeAlias
 import pandas as pd
 from pmsbridge.routes import Question
 
-from pmscore.formats.r_signatures import PROBABILITY
+from pmscore.formats.r.signatures import PROBABILITY
 
 Counts: TypeAlias = tuple[int, ...]
 States: TypeAlias = dict[Counts, float]

@@ -16,7 +16,7 @@ from pmsbridge.systems import beyond_a_system, known_fault, model_of
 from pmsbridge.tables import signature_from_r
 
 from pmscore.errors import LimitError, ModelError
-from pmscore.formats.r_signatures import PROBABILITY
+from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
 from pmscore.model.model import Model

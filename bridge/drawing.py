@@ -29,7 +29,7 @@ _MAX_SEARCHED, _MAX_TRIES, _MAX_FACTORED = 12, 3000, 40
 
 
 @dataclass(frozen=True)
-class Drawing:
+class CopyGraph:
     """Vertex i is a copy of `shows[i]`. A path runs from an entry, along links, to an exit."""
 
     shows: tuple[str, ...]
@@ -43,25 +43,25 @@ class Drawing:
         return [*((-1, v) for v in self.entries), *self.links, *((v, last) for v in self.exits)]
 
 
-def draw(tree: Tree) -> Drawing:
+def draw(tree: Tree) -> CopyGraph:
     """Every component that the tree names is drawn: one that cannot matter hangs off s."""
     drawing = _draw(tree)
     idle = tuple(name for name in names_in(tree) if name not in drawing.shows)
     entries = (*drawing.entries, *range(len(drawing.shows), len(drawing.shows) + len(idle)))
-    return Drawing(drawing.shows + idle, drawing.links, entries, drawing.exits)
+    return CopyGraph(drawing.shows + idle, drawing.links, entries, drawing.exits)
 
 
 def draw_network(network: Network) -> list[tuple[int, int]]:
-    """The user's own diagram as `Drawing.edges`, with one edge for a two-way link."""
+    """The user's own diagram as `CopyGraph.edges`, with one edge for a two-way link."""
     index = {name: i for i, name in enumerate(("s", *network.components, "t"), -1)}
     edges = [(index[tail], index[head]) for tail, head in network.links]
     return edges if network.one_way else [edge for edge in edges if edge[0] < edge[1]]
 
 
-def _draw(tree: Tree) -> Drawing:
+def _draw(tree: Tree) -> CopyGraph:
     """The smallest of several equivalent drawings."""
     if isinstance(tree, str):
-        return Drawing((tree,), (), (0,), (0,))
+        return CopyGraph((tree,), (), (0,), (0,))
     if tree.k in (1, len(tree.inputs)) and len(groups := independent_groups(tree.inputs)) > 1:
         parts = [at_least(1 if tree.k == 1 else len(group), group) for group in groups]
         return _joined(map(_draw, parts), series=tree.k > 1)
@@ -78,13 +78,13 @@ def _draw(tree: Tree) -> Drawing:
     return _series_parallel(min(forms, key=lambda form: names_in(form).total()))
 
 
-def _series_parallel(tree: Tree) -> Drawing:
+def _series_parallel(tree: Tree) -> CopyGraph:
     if isinstance(tree, str):
         return _draw(tree)
     return _joined(map(_series_parallel, tree.inputs), series=tree.k > 1)
 
 
-def _joined(parts: Iterable[Drawing], *, series: bool) -> Drawing:
+def _joined(parts: Iterable[CopyGraph], *, series: bool) -> CopyGraph:
     shows: list[str] = []
     links: list[tuple[int, int]] = []
     entries: list[int] = []
@@ -103,7 +103,7 @@ def _joined(parts: Iterable[Drawing], *, series: bool) -> Drawing:
             exits = outs
         else:
             entries, exits = entries + ins, exits + outs
-    return Drawing(tuple(shows), tuple(links), tuple(entries), tuple(exits))
+    return CopyGraph(tuple(shows), tuple(links), tuple(entries), tuple(exits))
 
 
 def _shares(k: int, left: int, right: int) -> range:
@@ -166,7 +166,7 @@ def _factored(sets: Sets) -> Tree:
     return at_least(1, terms)
 
 
-def _without_copies(paths: Sets, cuts: Sets) -> Drawing | None:
+def _without_copies(paths: Sets, cuts: Sets) -> CopyGraph | None:
     """Lay each path set out in some order, as long as every cut set still cuts. It may give up."""
     shows = tuple(sorted(frozenset[str]().union(*paths)))
     index = {name: i for i, name in enumerate(shows)}
@@ -195,7 +195,7 @@ def _without_copies(paths: Sets, cuts: Sets) -> Drawing | None:
         else:
             pairs = itertools.combinations(range(s), 2)
             entries, exits = (tuple(v for v in range(s) if near[end] >> v & 1) for end in (s, t))
-            return Drawing(
+            return CopyGraph(
                 shows, tuple((a, b) for a, b in pairs if near[a] >> b & 1), entries, exits
             )
     return None

@@ -18,8 +18,8 @@ from pmsbridge.vectors import values_from_r
 
 from pmscore.errors import ModelError, listed, located
 from pmscore.formats.imported import Imported
-from pmscore.formats.r_graphs import COPY_OF, COPY_TYPE, TYPE, Graph, one_phase, system_of
-from pmscore.formats.r_signatures import PROBABILITY
+from pmscore.formats.r.graphs import COPY_OF, COPY_TYPE, TYPE, RGraph, one_phase, system_of
+from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
 from pmscore.model.model import Model
 from pmscore.model.network import ENDS, Network
@@ -147,7 +147,7 @@ def _imported(system: Any) -> Imported:
         parts = graph_parts(system)
         vertices, edges = parts["vertices"], parts["edges"]
         attributes = dict(zip(vertices.names, vertices, strict=True)) if len(vertices) else {}
-        graph = Graph(
+        graph = RGraph(
             lambda key: values_from_r(key, attributes[key]) if key in attributes else [],
             [(a - 1, b - 1) for a, b in zip(parts["tails"], parts["heads"], strict=True)],
             bool(parts["directed"][0]),

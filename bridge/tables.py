@@ -10,9 +10,9 @@ import pandas as pd
 from pmsbridge.session import call, running
 from pmsbridge.vectors import columns_from_r, columns_to_r, require_r_object
 
-from pmscore.analysis.signature import Signature
+from pmscore.analysis.signature.signature import Signature
 from pmscore.errors import ModelError, listed, located, unknown
-from pmscore.formats.r_signatures import PROBABILITY, is_phased, signature_frame
+from pmscore.formats.r.signatures import PROBABILITY, is_phased, signature_frame
 from pmscore.model.values import as_list, as_number, as_table, require_distinct
 
 

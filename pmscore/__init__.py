@@ -9,14 +9,13 @@ from pmscore.errors import LimitError, ModelError, PmscoreError, PmscoreWarning
 
 if TYPE_CHECKING:
     from pmscore import report as report
-    from pmscore.analysis.fits import Fits
-    from pmscore.analysis.posterior import Posterior
-    from pmscore.analysis.signature import Signature
+    from pmscore.analysis.inference.posterior import Posterior
+    from pmscore.analysis.signature.signature import Signature
     from pmscore.analysis.simulation import Simulation
-    from pmscore.formats.r_signatures import read_signature
+    from pmscore.fitting import Fits, fit
+    from pmscore.formats.r.signatures import read_signature
     from pmscore.formats.registry import write_frame
     from pmscore.inference import (
-        fit,
         infer,
         mean_time_to_failure,
         predict,
@@ -64,14 +63,13 @@ __all__ = [
 
 # Imported on first use, so that `pmscore --help` waits for neither NumPy nor pandas.
 _HOMES = {
-    "analysis.fits": ("Fits",),
-    "analysis.posterior": ("Posterior",),
-    "analysis.signature": ("Signature",),
+    "fitting": ("Fits", "fit"),
+    "analysis.inference.posterior": ("Posterior",),
+    "analysis.signature.signature": ("Signature",),
     "analysis.simulation": ("Simulation",),
-    "formats.r_signatures": ("read_signature",),
+    "formats.r.signatures": ("read_signature",),
     "formats.registry": ("write_frame",),
     "inference": (
-        "fit",
         "infer",
         "mean_time_to_failure",
         "predict",

@@ -2,30 +2,31 @@
 
 from __future__ import annotations
 
-import reprlib
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from pmscore.analysis import mean_life, one_phase, predictive, priors
-from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.posterior import Evidence, Posterior, testable, tested_keys
-from pmscore.analysis.signature import Signature
-from pmscore.analysis.signature_frames import from_frame
+from pmscore.analysis import mean_life
+from pmscore.analysis.inference import predictive, priors
+from pmscore.analysis.inference.posterior import Evidence, Posterior, testable, tested_keys
+from pmscore.analysis.signature import one_phase
+from pmscore.analysis.signature.frames import from_frame
+from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.study import study as solve_variants
 from pmscore.arrays import FloatArray, Times
 from pmscore.errors import ModelError, located, warn
-from pmscore.evidence import LivesSource, TableSource, lives_for, read_lives, read_tests
-from pmscore.mission import Mission
-from pmscore.model.model import Model
-from pmscore.model.values import as_keyword, as_number
-from pmscore.variant_tables import read_variants
-
-if TYPE_CHECKING:
-    from pmscore.analysis.fits import Fits
+from pmscore.formats.tables.evidence import (
+    LivesSource,
+    TableSource,
+    lives_for,
+    read_tests,
+)
+from pmscore.formats.tables.variant_tables import read_variants
+from pmscore.mission import Mission, compiled_for, model_of
+from pmscore.model.values import as_number
 
 System: TypeAlias = "Signature | Mission | pd.DataFrame"
 Prior: TypeAlias = "float | Times | Mapping[str, Any] | pd.DataFrame"
@@ -46,7 +47,7 @@ def infer(
     Each type's chance of surviving each phase has a Beta(alpha, beta) prior. Either parameter may
     be a mapping by type, whose values may be mappings by phase.
     """
-    model = testable(_model_of(mission))
+    model = testable(model_of(mission))
     keys, counts = tested_keys(model), read_tests(tests, model)
     phases = [phase.name for phase in model.phases]
     uses: dict[str, list[str]] = {}
@@ -63,7 +64,7 @@ def infer(
         warn(f"the mission does not use {_pairs(unused, phases)}, so those tests have no effect")
     if untested := [key for key in keys if not evidence[key].tested]:
         warn(f"there is no test data for {_pairs(untested, phases)}, so the prior alone is used")
-    compiled = mission._compiled if model is mission._model else Compiled(model)
+    compiled = compiled_for(mission, model)
     return Posterior(model, compiled, evidence, draws, seed, executor)
 
 
@@ -108,37 +109,15 @@ def system_signature(mission: Mission, phase: str | None = None, exact: bool = F
 
     It takes all components to be alike, whatever their types. `exact` gives Fractions.
     """
-    chances = one_phase.system_signature(one_phase.alone(_model_of(mission), phase))
+    chances = one_phase.system_signature(one_phase.alone(model_of(mission), phase))
     return chances if exact else chances.astype(float)
 
 
 def mean_time_to_failure(mission: Mission, phase: str | None = None) -> float:
     """The mean life of one phase's system, if that phase went on for ever. It may be inf."""
-    model = one_phase.alone(_model_of(mission), phase)
-    compiled = mission._compiled if model == mission._model else Compiled(model)
+    model = one_phase.alone(model_of(mission), phase)
+    compiled = compiled_for(mission, model)
     return mean_life.mean_time_to_failure(model, compiled)
-
-
-def fit(
-    lives: LivesSource, dist: str | Mapping[str, str] = "weibull", *, time_unit: str | None = None
-) -> Fits:
-    """A law for each type, from a table of type, time and perhaps censored, or {type: times}.
-
-    `dist` is exponential, weibull, lognormal or gamma, or a mapping of those by type. Times that
-    state a unit are converted to `time_unit`.
-    """
-    from pmscore.analysis.fits import Fits  # SciPy's optimisers are slow to import
-    from pmscore.analysis.likelihood import FITTED, Likelihood
-
-    found, fits = read_lives(lives, time_unit), {}
-    if not found:
-        raise ModelError('there are no lives to fit; give some, such as {"pump": [13, 5.9]}')
-    for name, own in zip(found, priors.by_name(dist, "dist", "type", found, found), strict=True):
-        family = as_keyword(own, "dist", FITTED)
-        times = found[name].for_fitting(family == "exponential")
-        with located(found[name].place), located(f'type "{name}"'):
-            fits[name] = Likelihood(family, *times)
-    return Fits(fits, {name: own.place for name, own in found.items()}, time_unit)
 
 
 def study(
@@ -148,9 +127,9 @@ def study(
 
     Its columns are named like "pump.rate", "pump.launch.rate" and "launch.duration".
     """
-    model = _model_of(mission)
+    model = model_of(mission)
     frame, columns, place = read_variants(variants, model)
-    failure, success = solve_variants(model, mission._compiled, columns, place, executor)
+    failure, success = solve_variants(model, compiled_for(mission, model), columns, place, executor)
     return frame.assign(reliability=success, unreliability=failure)
 
 
@@ -197,19 +176,13 @@ def _tested(system: System, phase: str | None, times: Any, test_data: LivesSourc
         if isinstance(system, Signature):
             model, phase, built = system._model, system.phases[0], system._table(0)
         else:
-            model, built = _model_of(system, "a signature, its frame or a Mission"), None
+            model, built = model_of(system, "a signature, its frame or a Mission"), None
         table = one_phase.type_table(one_phase.alone(model, phase), built)
         known, unit = [kind.name for kind in model.types], model.time_unit
     lives = lives_for(test_data, unit, table.types, known)
     survived = np.reshape([own.outliving(np.array(at)) for own in lives], (len(lives), len(at)))
     tested = np.reshape([len(own.times) for own in lives], (-1, 1))
     return _Tested(table, known, np.array(at), survived, tested - survived)
-
-
-def _model_of(mission: object, wanted: str = "a Mission") -> Model:
-    if not isinstance(mission, Mission):
-        raise ModelError(f"give {wanted}, as from pmscore.load, not {reprlib.repr(mission)}")
-    return mission._model
 
 
 def _pairs(keys: list[tuple[str, int]], phases: list[str], most: int = 6) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 import os
+import reprlib
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -14,17 +15,18 @@ import pandas as pd
 from pmscore.analysis import reliability
 from pmscore.analysis.assumptions import idle_assumptions
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.cut_sets import count_cut_sets, cut_sets
-from pmscore.analysis.groups import groups_frame, groups_of
-from pmscore.analysis.importance import importance
-from pmscore.analysis.jumps import jumps
+from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
+from pmscore.analysis.importance.jumps import jumps
+from pmscore.analysis.importance.measures import importance
 from pmscore.analysis.plan import Plan
-from pmscore.analysis.signature import Signature
+from pmscore.analysis.signature.groups import groups_frame, groups_of
+from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.arrays import FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
+from pmscore.errors import ModelError
 from pmscore.formats import registry
-from pmscore.formats.schema import model_from_dict
+from pmscore.formats.mission.schema import model_from_dict
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.model import Model
 from pmscore.model.phase import Phase
@@ -234,6 +236,18 @@ class Mission:
         )
         shown = [table.map(_shortened).to_html(index=False, max_rows=30) for table in tables]
         return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{''.join(shown)}"
+
+
+def model_of(mission: object, wanted: str = "a Mission") -> Model:
+    """For the functions that share the facade with Mission. Layers above use its interface."""
+    if not isinstance(mission, Mission):
+        raise ModelError(f"give {wanted}, as from pmscore.load, not {reprlib.repr(mission)}")
+    return mission._model
+
+
+def compiled_for(mission: Mission, model: Model) -> Compiled:
+    """The mission's compiled structure if `model` is its own, and else a new one."""
+    return mission._compiled if model == mission._model else Compiled(model)
 
 
 def _shortened(cell: object) -> str:

@@ -1,6 +1,6 @@
 import pytest
 
-from pmscore.engine.planner import Planner
+from pmscore.engine.routes.planner import Planner
 from tests.routes import ROUTES
 
 

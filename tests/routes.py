@@ -2,11 +2,11 @@
 
 import random
 
-from pmscore.engine.across_components import AcrossComponents
-from pmscore.engine.across_phases import AcrossPhases
-from pmscore.engine.planner import Planner
-from pmscore.engine.splitting import split
-from pmscore.engine.subsystems import Subsystems
+from pmscore.engine.routes.across_components import AcrossComponents
+from pmscore.engine.routes.across_phases import AcrossPhases
+from pmscore.engine.routes.planner import Planner
+from pmscore.engine.routes.subsystems import Subsystems
+from pmscore.engine.structure.splitting import split
 
 
 def across_components(planner, part):

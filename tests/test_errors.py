@@ -8,7 +8,7 @@ import pytest
 import pmscore
 from pmscore import ComponentType, Mission, Phase, exponential
 from pmscore.cli.main import main
-from pmscore.formats import files
+from pmscore.formats.io import files
 from tests.support import CASES, MISSIONS, ROOT
 
 INVALID = json.loads((CASES / "invalid.json").read_text())

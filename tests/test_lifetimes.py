@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import pmscore
 from pmscore import ComponentType, Mission, Phase, exponential, fixed, gamma, lognormal, weibull
-from pmscore.engine.planner import Planner
+from pmscore.engine.routes.planner import Planner
 from tests.support import MISSIONS, close
 
 LAWS = [

@@ -9,7 +9,7 @@ from scipy import stats
 import pmscore
 from benchmarks.generators import generate, shuffled
 from pmscore import ComponentType, Mission, Phase, exponential
-from pmscore.engine.planner import Planner
+from pmscore.engine.routes.planner import Planner
 from tests.routes import across_components
 from tests.support import close, outside_data
 

@@ -10,7 +10,7 @@ import pmscore
 from benchmarks.generators import generate, with_rarer_failures
 from pmscore import ComponentType, Mission, Phase, exponential
 from pmscore.cli.main import main
-from pmscore.engine.bdd import Diagrams
+from pmscore.engine.diagrams.bdd import Diagrams
 from tests.seeded import SEEDS, case
 from tests.support import MISSIONS, close, expected_for
 

@@ -18,7 +18,7 @@ from pmscore.analysis.reliability import reliability_of, unreliability_of
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import memory_limit, set_memory_limit
 from pmscore.engine.chances import Chances
-from pmscore.engine.planner import Solver
+from pmscore.engine.routes.planner import Solver
 from pmscore.errors import LimitError, ModelError, warn
 from pmscore.model.model import Model
 from pmscore.model.values import as_number

@@ -10,10 +10,10 @@ from typing import Any
 
 from pmscore.analysis.lowering import Lowering
 from pmscore.engine.budget import Budget, OverBudget
-from pmscore.engine.circuit import Clause, Subsystem
-from pmscore.engine.cuts import Cuts
-from pmscore.engine.planner import Planner, Solver, size_up
-from pmscore.engine.splitting import split
+from pmscore.engine.cut_sets.cuts import Cuts
+from pmscore.engine.routes.planner import Planner, Solver, size_up
+from pmscore.engine.structure.circuit import Clause, Subsystem
+from pmscore.engine.structure.splitting import split
 from pmscore.errors import LimitError, listed
 from pmscore.model.model import Model
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from pmscore.engine.circuit import SOURCE, TARGET, TRUE, Circuit, Gate
-from pmscore.engine.network_reduction import add_network
+from pmscore.engine.structure.circuit import SOURCE, TARGET, TRUE, Circuit, Vote
+from pmscore.engine.structure.network_reduction import add_network
 from pmscore.model.formula import Formula
 from pmscore.model.model import Model
 from pmscore.model.network import Network
@@ -80,7 +80,7 @@ class Lowering:
         factors: list[tuple[int, ...]] = []
         for node in inputs:
             gate = self.circuit.gates.get(node)
-            if not isinstance(gate, Gate) or gate.k < len(gate.inputs):
+            if not isinstance(gate, Vote) or gate.k < len(gate.inputs):
                 return set(), inputs
             common = common.intersection(gate.inputs) if factors else set(gate.inputs)
             if not common:

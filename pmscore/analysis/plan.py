@@ -8,7 +8,7 @@ import pandas as pd
 
 from pmscore.analysis.compiled import Compiled
 from pmscore.engine.budget import in_units, memory_limit
-from pmscore.engine.route import Route
+from pmscore.engine.routes.route import Route
 from pmscore.errors import listed
 
 _MOST_LINES = 20

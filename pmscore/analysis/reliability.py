@@ -12,7 +12,7 @@ from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of, first_rows
 from pmscore.arrays import FloatArray
-from pmscore.engine.layers import EARLIER, LOST, WORKS
+from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 

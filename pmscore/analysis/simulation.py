@@ -17,8 +17,8 @@ from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of
 from pmscore.arrays import FloatArray
-from pmscore.engine.proposal import Proposal
-from pmscore.engine.sampling import Sampler
+from pmscore.engine.sampling.proposal import Proposal
+from pmscore.engine.sampling.sampler import Sampler
 from pmscore.errors import ModelError, warn
 from pmscore.model.model import Model
 from pmscore.model.values import as_keyword, as_number

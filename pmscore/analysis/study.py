@@ -12,13 +12,13 @@ from pmscore.analysis.cases import Job, both_ways
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.lifetimes import chances_of
-from pmscore.analysis.variants import Setting, varied
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.chances import Chances
 from pmscore.errors import ModelError, located
 from pmscore.model.laws import Law, is_fixed
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
+from pmscore.model.variants import Setting, varied
 
 Columns = Mapping[Setting, FloatArray]
 

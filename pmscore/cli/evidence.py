@@ -92,7 +92,7 @@ def given(args: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def _parsed(words: list[str]) -> Any:
-    from pmscore.formats.mission_file import parse_json
+    from pmscore.formats.mission.mission_file import parse_json
     from pmscore.model.values import require_distinct
 
     if len(words) == 1 and words[0].lstrip().startswith(("{", "[")):

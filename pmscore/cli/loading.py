@@ -11,7 +11,7 @@ from typing import Any
 import pmscore
 from pmscore.cli.output import check_output
 from pmscore.errors import ModelError, located
-from pmscore.formats.files import reserving
+from pmscore.formats.io.files import reserving
 from pmscore.formats.registry import FILE_OPTIONS, check_writer
 
 

@@ -54,7 +54,7 @@ def emit(
     args: argparse.Namespace,
     for_people: Callable[[pd.DataFrame], str] = table,
 ) -> None:
-    from pmscore.formats import frames
+    from pmscore.formats.export import text as frames
 
     if args.table_file is not None:
         registry.write_frame(frame, args.table_file)

@@ -36,7 +36,7 @@ def _cell(value: object) -> str:
         return str(value)
     if isinstance(value, float):
         return "" if value != value else digits.number(value)
-    from pmscore.formats.frames import as_text
+    from pmscore.formats.export.text import as_text
 
     return "" if value is None else as_text(value)
 

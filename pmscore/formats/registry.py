@@ -23,23 +23,25 @@ FILE_OPTIONS = (
     *("source", "target", "failing"),
 )
 
-_MISSIONS = {".toml": "mission_file", ".json": "mission_file"}
+_MISSIONS = {".toml": "mission.mission_file", ".json": "mission.mission_file"}
 _STRUCTURES = {
-    **dict.fromkeys([".xml", ".opsa"], "open_psa"),
-    **dict.fromkeys([".graphml", ".gml", ".csv", ".tsv", ".txt"], "graph_files"),
-    **dict.fromkeys([".rds", ".rdata", ".rda"], "r_systems"),
+    **dict.fromkeys([".xml", ".opsa"], "open_psa.reader"),
+    **dict.fromkeys([".graphml", ".gml", ".csv", ".tsv", ".txt"], "graphs.reader"),
+    **dict.fromkeys([".rds", ".rdata", ".rda"], "r.systems"),
 }
 # For each job, the module that has a function of that name, by extension.
 _MODULES: Mapping[str, Mapping[str, str]] = {
-    "read_model": _MISSIONS | {".xlsx": "workbook", ".xlsm": "workbook"} | _STRUCTURES,
-    "write_model": _MISSIONS | {".xlsx": "workbook_writer"},
-    "read_structure": _STRUCTURES | {".xlsx": "graph_files"},
+    "read_model": _MISSIONS
+    | {".xlsx": "mission.workbook", ".xlsm": "mission.workbook"}
+    | _STRUCTURES,
+    "write_model": _MISSIONS | {".xlsx": "mission.workbook_writer"},
+    "read_structure": _STRUCTURES | {".xlsx": "graphs.reader"},
     "write_frame": {
-        ".csv": "frames",
-        ".json": "frames",
-        ".xlsx": "xlsx_frames",
-        ".parquet": "parquet_frames",
-        ".rds": "r_frames",
+        ".csv": "export.text",
+        ".json": "export.text",
+        ".xlsx": "export.xlsx",
+        ".parquet": "export.parquet",
+        ".rds": "export.rds",
     },
 }
 _PURPOSES = {
@@ -58,7 +60,7 @@ def read_model(path: Path, options: Mapping[str, Any]) -> Model:
 def read_structure(
     path: Path, options: Mapping[str, Any], time_unit: str | None = None
 ) -> Imported:
-    if module_for("read_structure", path) == "graph_files":  # whose laws may have units
+    if module_for("read_structure", path) == "graphs.reader":  # whose laws may have units
         options = {**options, "time_unit": time_unit}
     imported: Imported = _call("read_structure", path, options=options)
     return imported

@@ -10,12 +10,12 @@ import tomli_w
 
 import pmscore
 from pmscore.errors import ModelError, located
-from pmscore.formats.files import read_bytes
+from pmscore.formats.io.files import read_bytes
 from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law
 from pmscore.model.network import Network
-from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, Table, joined
+from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, PageTable, joined
 
 _MOST_ROWS, _MOST_LAWS, _MOST_NAMED = 100, 12, 12
 _PRINTED_LINES, _PRINTED_LETTERS = 150, 6_000
@@ -54,10 +54,10 @@ def _while_idle(mission: Mission) -> Iterator[str]:
         yield f"In a phase that does not use it, {which} is {meaning}."
 
 
-def _table(first: str, rows: list[tuple[str, str, str]]) -> Table:
+def _table(first: str, rows: list[tuple[str, str, str]]) -> PageTable:
     caption = f"The first {_MOST_ROWS} of {len(rows):,}; the input below has them all."
     columns = [first, "Components", "Lifetime"]
-    return Table(columns, "lll", rows[:_MOST_ROWS], caption * (len(rows) > _MOST_ROWS))
+    return PageTable(columns, "lll", rows[:_MOST_ROWS], caption * (len(rows) > _MOST_ROWS))
 
 
 def _laws(kind: ComponentType) -> str:
@@ -95,7 +95,7 @@ def origin(mission: Mission, source: Path | None) -> Iterator[Item]:
         with located(source):
             digest = hashlib.sha256(read_bytes(source)).hexdigest()
         facts += [("Input file", source.name), ("Its SHA-256", digest)]
-    yield Table((), "ll", facts)
+    yield PageTable((), "ll", facts)
     try:
         text = tomli_w.dumps(mission.to_dict())
     except ModelError as error:

@@ -54,7 +54,7 @@ class Picture:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     """`align` has a letter for each column: l for text, and r for numbers."""
 
     columns: Sequence[str]
@@ -73,7 +73,7 @@ class Listing:
 
 
 Item: TypeAlias = (
-    Paragraph | Heading | Missing | Caution | Headline | Bullets | Picture | Table | Listing
+    Paragraph | Heading | Missing | Caution | Headline | Bullets | Picture | PageTable | Listing
 )
 
 

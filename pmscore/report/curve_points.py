@@ -13,7 +13,7 @@ import pandas as pd
 from pmscore import digits
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, listed
-from pmscore.formats.tables import read_table
+from pmscore.formats.tables.reader import read_table
 from pmscore.mission import Mission
 
 _POINTS = 300

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from pmscore.errors import listed, located, warn
-from pmscore.formats.files import replacing
+from pmscore.formats.io.files import replacing
 from pmscore.report.diagrams import draw, size_of
 from pmscore.report.drawing import Drawing
 from pmscore.report.lettering import without_font

@@ -27,7 +27,7 @@ from pmscore.report.drawing import (
     stacked,
     too_large,
 )
-from pmscore.report.formula_tree import Group, success_tree
+from pmscore.report.formula_tree import Arrangement, success_tree
 
 MOST_BLOCKS = 800
 _MOST_GATES, _MOST_INPUTS = 2_000, 50_000  # past these, it is not worth simplifying
@@ -42,13 +42,13 @@ def formula_rows(formula: Formula) -> list[Drawing]:
     inputs = sum(len(gate.inputs) for gate in formula.gates)
     if len(formula.gates) > _MOST_GATES or inputs > _MOST_INPUTS:
         raise too_large(f"{len(formula.gates):,} gates with {inputs:,} inputs")
-    rows = _Layout(formula).rows()
+    rows = _FormulaLayout(formula).rows()
     if max(row.height for row in rows) > PAGE_HEIGHT / SHRINK:
         raise too_large("a vote among more than a page can hold")
     return rows
 
 
-class _Layout:
+class _FormulaLayout:
     def __init__(self, formula: Formula) -> None:
         self.groups, self.top = success_tree(formula)
         self.uses = Counter(item for group in self.groups.values() for item in group.members)
@@ -119,7 +119,7 @@ class _Layout:
             self.parts.append(index)
         return block(f"part {self.parts.index(index) + 1}", "part")
 
-    def _group(self, group: Group) -> Drawing:
+    def _group(self, group: Arrangement) -> Drawing:
         if group.in_series:
             return _series([self._member(member) for member in group.members])
         count = len(group.members)
@@ -141,17 +141,17 @@ class _Layout:
         )
         return _series([branches, vote], _RAIL) if vote else branches
 
-    def _in_lots(self, group: Group, lots: int) -> Drawing:
+    def _in_lots(self, group: Arrangement, lots: int) -> Drawing:
         """Any of many is any of some lots of them."""
         size, blocks = math.ceil(len(group.members) / lots), []
         for first in range(0, len(group.members), size):
             index = max(self.groups) + 1
-            self.groups[index] = Group(1, group.members[first : first + size])
+            self.groups[index] = Arrangement(1, group.members[first : first + size])
             self.drawn[index] = self._frame(self.groups[index])
             blocks.append(self._member(index, height=0))
         return _parallel(blocks)
 
-    def _frame(self, group: Group) -> Drawing:
+    def _frame(self, group: Arrangement) -> Drawing:
         """The members in a grid, under the number of them that must work."""
         members, left_out = group.members, 0
         if _is_list(group) and len(members) > _MOST_LISTED:
@@ -174,7 +174,7 @@ class _Layout:
         return frame
 
 
-def _is_list(group: Group) -> bool:
+def _is_list(group: Arrangement) -> bool:
     """Whether it is a vote among many plain components, which wires would add nothing to."""
     many = len(group.members) > (8 if group.k == 1 else 4)
     return many and not group.in_series and max(group.members) < 0

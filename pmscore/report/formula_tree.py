@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pmscore.model.formula import Formula
 
 
-class Group(NamedTuple):
+class Arrangement(NamedTuple):
     """Works while k members do. A member is an earlier group's index, or ~i for event i."""
 
     k: int
@@ -19,11 +19,11 @@ class Group(NamedTuple):
         return self.k == len(self.members)
 
 
-def success_tree(formula: Formula) -> tuple[dict[int, Group], int]:
+def success_tree(formula: Formula) -> tuple[dict[int, Arrangement], int]:
     """The groups that lead to the top, members first, and the top. Equal groups are one."""
     uses = Counter(item for gate in formula.gates for item in gate.inputs)
-    groups: list[Group] = []
-    known: dict[Group, int] = {}
+    groups: list[Arrangement] = []
+    known: dict[Arrangement, int] = {}
     stands_for: dict[int, int] = {}
     for index, (k, inputs) in enumerate(formula.gates):
         # k failures of n end the group, so it needs all but k - 1.
@@ -40,9 +40,9 @@ def success_tree(formula: Formula) -> tuple[dict[int, Group], int]:
         if len(members) == 1:
             stands_for[index] = members[0]
             continue
-        stands_for[index] = known.setdefault(Group(k, tuple(sorted(members))), len(groups))
+        stands_for[index] = known.setdefault(Arrangement(k, tuple(sorted(members))), len(groups))
         if stands_for[index] == len(groups):
-            groups.append(Group(k, tuple(members)))
+            groups.append(Arrangement(k, tuple(members)))
     top = stands_for.get(formula.top, formula.top)
     needed = {top}
     for index in range(top, -1, -1):

@@ -11,8 +11,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis, XAxis
 
-from pmscore.analysis.signature import Signature
-from pmscore.analysis.table import PROBABILITY
+from pmscore.analysis.signature.signature import Signature
+from pmscore.analysis.signature.table import PROBABILITY
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.errors import LimitError, ModelError
 from pmscore.report import lettering
@@ -31,7 +31,7 @@ class Side(NamedTuple):
     places: IntArray  # of each of the table's rows
 
 
-class Grid(NamedTuple):
+class HeatMap(NamedTuple):
     down: Side
     across: Side
     values: FloatArray  # NaN where the counts cannot occur together
@@ -58,7 +58,7 @@ def plot_signature(signature: Signature | pd.DataFrame, ax: Axes | None = None) 
     return draw_grid(grid, axes_for(ax, grid.size))
 
 
-def grid_of(signature: Signature | pd.DataFrame) -> Grid:
+def grid_of(signature: Signature | pd.DataFrame) -> HeatMap:
     if not isinstance(signature, Signature) and PROBABILITY not in getattr(
         signature, "columns", ()
     ):
@@ -80,7 +80,7 @@ def grid_of(signature: Signature | pd.DataFrame) -> Grid:
     cells = np.full((len(down.vectors), len(across.vectors)), np.nan)
     shown = (down.places >= 0) & (across.places >= 0)
     cells[down.places[shown], across.places[shown]] = values[shown]
-    return Grid(down, across, cells, remark)
+    return HeatMap(down, across, cells, remark)
 
 
 def _too_large(rows: int) -> LimitError:
@@ -121,7 +121,7 @@ def _side(names: list[str], table: IntArray, ranks: IntArray, wanted: np.ndarray
     return Side(names, table[wanted][first], places)
 
 
-def draw_grid(grid: Grid, ax: Axes) -> Axes:
+def draw_grid(grid: HeatMap, ax: Axes) -> Axes:
     rows, columns = grid.values.shape
     # Even 0 has a tint, so that it is not taken for a blank.
     colours = mpl.colors.ListedColormap(mpl.colormaps["Blues"](np.linspace(0.1, 0.9, 48)))

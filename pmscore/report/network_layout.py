@@ -31,10 +31,10 @@ def network_rows(network: Network) -> list[Drawing]:
         raise too_large(f"{len(network.components):,} components (the limit is {MOST_VERTICES})")
     if links > MOST_LINKS:
         raise too_large(f"over {MOST_LINKS:,} links")
-    return _Layout(network).rows()
+    return _NetworkLayout(network).rows()
 
 
-class _Layout:
+class _NetworkLayout:
     def __init__(self, network: Network) -> None:
         self.graph = graph = Columns(network)
         self.shapes = {name: block(name) for name in network.components}

@@ -12,7 +12,7 @@ from markupsafe import Markup
 import pmscore
 from pmscore import digits
 from pmscore.errors import LimitError, ModelError, located, warn
-from pmscore.formats.files import write_text
+from pmscore.formats.io.files import write_text
 from pmscore.mission import Mission
 from pmscore.report import basis, destination, structure
 from pmscore.report.content import Item, Missing, counted, within_reach

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pmscore import digits
 from pmscore.engine.budget import OverBudget, TooCostly
-from pmscore.engine.circuit import Gate
+from pmscore.engine.structure.circuit import Vote
 from pmscore.errors import LimitError
 from pmscore.mission import Mission
 from pmscore.report import bars, curves
@@ -22,9 +22,9 @@ from pmscore.report.content import (
     Heading,
     Headline,
     Item,
+    PageTable,
     Paragraph,
     Picture,
-    Table,
     counted,
     joined,
     within_reach,
@@ -109,7 +109,7 @@ class Results:
             yield Heading("Why it jumps")
             yield from within_reach("The causes of the jumps", self._jumps)
 
-    def _phases(self) -> Table:
+    def _phases(self) -> PageTable:
         kept = np.sort(largest(self.lost, _MOST_PHASES))
         rows = [
             (
@@ -125,7 +125,7 @@ class Results:
         times = [f"{side}{self.unit}" for side in ("Start", "End")]
         caption = f"The {len(kept)} phases that lose most, of {len(self.lost):,}."
         columns = ["Phase", *times, "Lost as it starts", "Lost during it", "R at its end"]
-        return Table(columns, "lrrrrr", rows, caption * (len(kept) < len(self.lost)))
+        return PageTable(columns, "lrrrrr", rows, caption * (len(kept) < len(self.lost)))
 
     def _jumps(self) -> Iterator[Item]:
         self._require_cut_sets("jumps")
@@ -138,7 +138,7 @@ class Results:
         ]
         every = np.count_nonzero(sizes)
         which = "each jump" if len(kept) == every else f"the {len(kept)} largest of {every:,} jumps"
-        yield Table(
+        yield PageTable(
             ["Phase that starts", "Failed by then", "Probability", "Share of the jump"],
             "llrr",
             rows,
@@ -172,7 +172,7 @@ class Results:
             )
             for row in top.itertuples()
         ]
-        yield Table(
+        yield PageTable(
             ["Component", "Type", "Criticality", "Birnbaum", "RAW", "RRW"],
             "llrrrr",
             rows,
@@ -188,7 +188,7 @@ class Results:
         compiled = self.mission._compiled
         # A vote of k in n takes k (n - k + 1) steps even where it adds no node, as when the phases
         # vote on the same components, so the trial's limit on nodes would not stop it.
-        gates = [gate for gate in compiled.circuit.gates.values() if isinstance(gate, Gate)]
+        gates = [gate for gate in compiled.circuit.gates.values() if isinstance(gate, Vote)]
         if sum(k * (len(inputs) - k + 1) for k, inputs in gates) > _MOST_NODES:
             return False
         try:
@@ -223,7 +223,7 @@ class Results:
             count = f"over 10^{int(math.log10(total))} minimal cut sets"
         caption = f"The mission has {count}."
         caption += f" These are the {len(frame)} likeliest." * (len(frame) < total)
-        yield Table(["Failed", "By the end of phase", "Probability"], "llr", rows, caption)
+        yield PageTable(["Failed", "By the end of phase", "Probability"], "llr", rows, caption)
 
 
 def _all_of(names: list[str]) -> str:

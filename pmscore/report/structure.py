@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 
-from pmscore.analysis.groups import groups_of
-from pmscore.analysis.table import PROBABILITY
+from pmscore.analysis.signature.groups import groups_of
+from pmscore.analysis.signature.table import PROBABILITY
 from pmscore.arrays import FloatArray
 from pmscore.errors import LimitError
 from pmscore.mission import Mission
@@ -15,9 +15,9 @@ from pmscore.report.content import (
     Heading,
     Item,
     Missing,
+    PageTable,
     Paragraph,
     Picture,
-    Table,
     counted,
     joined,
     within_reach,
@@ -114,7 +114,7 @@ def signature(mission: Mission) -> Iterator[Item]:
         * any(kind.modes for kind in mission.types)
     )
     groups = table.groups().itertuples()
-    yield Table(
+    yield PageTable(
         ["Group", "Type", "Components", "Used in"],
         "llll",
         [(g.group, g.type, joined(g.components), joined(g.phases)) for g in groups],
@@ -130,4 +130,4 @@ def signature(mission: Mission) -> Iterator[Item]:
     if 0 < len(frame) <= _LISTED_ROWS and len(frame.columns) <= _LISTED_COLUMNS:
         cells = [list(map(str, row)) for row in frame.itertuples(index=False)]
         columns = [*frame.columns.drop(PROBABILITY), "Φ"]
-        yield Table(columns, "r" * len(columns), cells, "The rows above 0, exactly.")
+        yield PageTable(columns, "r" * len(columns), cells, "The rows above 0, exactly.")

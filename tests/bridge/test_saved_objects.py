@@ -8,7 +8,7 @@ import pytest
 import rdata
 
 import pmscore
-from pmscore.formats import r_objects
+from pmscore.formats.r import objects as r_objects
 from tests.bridge.recorded import BRIDGE, SAVED, assert_recorded, types_of
 from tests.bridge.rscript import run
 from tests.support import ROOT, close, expected_for, outside_data

@@ -132,7 +132,7 @@ def test_a_named_index_is_kept():
 
 def test_a_missing_library_is_named_before_the_mission_is_read(monkeypatch, capsys):
     monkeypatch.setitem(sys.modules, "pyarrow", None)
-    monkeypatch.delitem(sys.modules, "pmscore.formats.parquet_frames", raising=False)
+    monkeypatch.delitem(sys.modules, "pmscore.formats.export.parquet", raising=False)
     assert main(["reliability", "absent.toml", "-o", "out.parquet"]) == 2
     assert 'needs the library "pyarrow"' in capsys.readouterr().err
 

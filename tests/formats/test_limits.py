@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import pmscore
-from pmscore.formats import sheets
+from pmscore.formats.tables import sheets
 from tests.formats.files import one_phase, refusal, workbook, written
 from tests.formats.trees import event, gate, tag, tree
 from tests.support import close

@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import pmscore
-from pmscore.evidence import read_lives
+from pmscore.formats.tables.evidence import read_lives
 from tests.formats.files import one_phase, refusal, warned, workbook, written
 from tests.support import close
 

@@ -10,8 +10,8 @@ from scipy import stats
 
 import pmscore
 from pmscore import ModelError, PmscoreWarning
-from pmscore.analysis import beta, posterior, posterior_blocks
-from pmscore.analysis.posterior_sweep import Sweep
+from pmscore.analysis.inference import beta, posterior, posterior_blocks
+from pmscore.analysis.inference.posterior_sweep import Sweep
 from tests.inference.missions import PAPER, PAPER_TESTS, bank
 from tests.inference.oracle import predictive_unreliability, random_tests, rising
 from tests.random_missions import small_mission

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pmscore
 from pmscore.errors import ModelError, located
-from pmscore.formats.files import write_text
+from pmscore.formats.io.files import write_text
 
 _EXAMPLE = Path(__file__).parent.parent / "example.toml"
 

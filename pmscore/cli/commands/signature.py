@@ -46,7 +46,7 @@ def _share(value: object) -> str:
 
 
 def _groups(words: list[str]) -> str | dict[str, list[str]]:
-    from pmscore.formats.mission_file import parse_json
+    from pmscore.formats.mission.mission_file import parse_json
     from pmscore.model.values import require_distinct
 
     if len(words) == 1 and words[0].lstrip().startswith("{"):

@@ -1,0 +1,1 @@
+"""What to improve: importance measures, cut sets and jumps."""

@@ -1,0 +1,1 @@
+"""The survival signature: its groups, its table and the sum over it."""

@@ -1,0 +1,1 @@
+"""Minimal cut sets, and the probability that one has occurred."""

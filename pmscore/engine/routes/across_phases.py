@@ -1,0 +1,216 @@
+"""Route 3: carry the distribution of the units' states through the phases.
+
+Interchangeable units are counted, not listed. The cost is linear in the number of phases.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from pmscore.arrays import BoolArray, FloatArray, IntArray
+from pmscore.engine.budget import Budget
+from pmscore.engine.chances import Chances, Effect
+from pmscore.engine.kernel import expect
+from pmscore.engine.routes.phase_kernels import MODES, PHASE, ROW, advance, retreat
+from pmscore.engine.routes.route import Route, blaming
+from pmscore.engine.structure import bitsets
+from pmscore.engine.structure.circuit import Subsystem
+from pmscore.engine.structure.symmetry import interchangeable
+from pmscore.progress import Progress
+
+_WORK_PER_CALL = 2e8  # between returns to Python, where Ctrl-C is heard
+_STATES_PER_CALL = 2**16
+_HARDLY_ALIVE = 1e-50  # dividing by a smaller chance of being alive is not to be trusted
+
+
+class _Program(NamedTuple):
+    """The tables that the kernels read; their module gives the layout."""
+
+    axes: IntArray
+    steps: IntArray
+    uses: IntArray
+    works: BoolArray
+
+
+class AcrossPhases(Route):
+    name = "across phases"
+
+    def __init__(
+        self,
+        part: Subsystem,
+        budget: Budget,
+        apart: frozenset[int] = frozenset(),
+        classes: list[list[int]] | None = None,
+    ) -> None:
+        self.classes = interchangeable(part, apart) if classes is None else classes
+        modes = part.circuit.modes
+        self.sizes = [len(units) + modes[units[0]] for units in self.classes]
+        self.states = math.prod(self.sizes)
+        self.used: dict[int, list[int]] = {phase: [] for phase in part.by_phase}
+        passes = 2.0 * len(self.used)
+        for axis, units in enumerate(self.classes):
+            passes += len(part.uses[units[0]]) * self.sizes[axis] / 2
+            for phase in part.uses[units[0]]:
+                self.used[phase].append(axis)
+        self._flags = [math.prod([self.sizes[a] for a in axes]) for axes in self.used.values()]
+        states, widest, flags = (
+            float(min(n, 1e100)) for n in (self.states, max(self._flags), sum(self._flags))
+        )
+        gates = sum(len(part.circuit.support(node)) for node in part.nodes)
+        memory = 8 * states + flags + widest * (16 + min(gates, 4 * len(part.units)) / 8)
+        super().__init__(part, budget, work=states * passes, memory=memory)
+
+    @cached_property
+    def _tables(self) -> _Program:
+        circuit = self.part.circuit
+        axes, stride = [], 1
+        for units, size in zip(self.classes, self.sizes, strict=True):
+            axes.append((size, stride, 0, circuit.modes[units[0]]))
+            stride *= size
+        uses: list[tuple[int, int]] = []
+        steps, masks, flag = [], [], 0
+        since = [0] * len(axes)
+        known: dict[tuple[int, ...], int] = {}
+        for (phase, used), cases in zip(self.used.items(), self._flags, strict=True):
+            steps.append((phase, len(uses), flag))
+            for axis in used:
+                uses.append((axis, since[axis]))
+                since[axis] = phase + 1
+            clauses = self.part.by_phase[phase]
+            key = tuple(clauses)
+            if key not in known:
+                known[key] = bitsets.all_hold(circuit, clauses, self._truth(used, cases), cases)
+            masks.append((known[key], cases))
+            flag += (cases + 7) // 8 * 8
+        steps.append((2**62, len(uses), flag))
+        return _Program(
+            np.array(axes, np.int64).reshape(-1, 4),
+            np.array(steps, np.int64),
+            np.array(uses, np.int64).reshape(-1, 2),
+            bitsets.unpack(masks),
+        )
+
+    def _truth(self, used: list[int], cases: int) -> dict[int, int]:
+        """For each variable, the combinations of a phase's axes in which it is true."""
+        circuit = self.part.circuit
+        truth, stride = {}, 1
+        for axis in used:
+            units, period = self.classes[axis], stride * self.sizes[axis]
+            starts = bitsets.repeated(1, period, cases)
+            first = circuit.first[units[0]]
+            if circuit.modes[units[0]] == 1:
+                # Any members will do for the failed ones, so take the first.
+                for i, unit in enumerate(units, 1):
+                    truth[circuit.first[unit]] = (starts << stride * i) - starts
+            else:
+                for i in range(1, self.sizes[axis]):
+                    failed = ((starts << stride) - starts) << stride * i
+                    truth[first + i - 1] = (1 << cases) - 1 - failed
+            stride = period
+        return truth
+
+    def _refined(self, chances: Chances) -> AcrossPhases | None:
+        """Where the chances tell the members of a class apart, the route that does so too."""
+        alike: dict[tuple[int, int], list[int]] = {}
+        for axis, units in enumerate(self.classes):
+            for unit in units:
+                alike.setdefault((axis, chances.row[unit]), []).append(unit)
+        if len(alike) == len(self.classes):
+            return None
+        return AcrossPhases(self.part, self.budget, classes=list(alike.values()))
+
+    def _program(self, chances: Chances) -> _Program:
+        with blaming(self.part):
+            self.budget.require(self.memory)
+        expect(self.work * chances.cases * (1 + len(chances.stops) / len(self.used)))
+        axes = self._tables.axes.copy()
+        axes[:, ROW] = [chances.row[units[0]] for units in self.classes]
+        return _Program(axes, *self._tables[1:])
+
+    def _start(self, cases: int) -> FloatArray:
+        state = np.zeros((cases, self.states))
+        state[:, 0] = 1
+        return state
+
+    def outcomes(self, chances: Chances) -> FloatArray:
+        if refined := self._refined(chances):
+            return refined.outcomes(chances)
+        width = max(1, _STATES_PER_CALL // self.states)
+        if chances.cases > width:
+            batches = (slice(first, first + width) for first in range(0, chances.cases, width))
+            solved = [self.outcomes(chances.select(slice(None), cases)) for cases in batches]
+            return np.concatenate(solved, axis=2)
+        program = self._program(chances)
+        outcomes = np.zeros((3, len(chances.stops), chances.cases))
+        outcomes[2] = 1
+        state, failed = self._start(chances.cases), np.zeros(chances.cases)
+        end = int(np.searchsorted(program.steps[:, PHASE], chances.stops[-1], "right"))
+        stride = max(1, int(_WORK_PER_CALL * len(self.used) / self.work))
+        given = chances.whole, chances.stops, chances.partial
+        with Progress("sweeping the phases", end) as progress:
+            for first in range(0, end, stride):
+                last = min(first + stride, end)
+                advance(state, failed, first, last, *program, *given, outcomes, False)
+                progress.advance(last - first)
+        return outcomes
+
+    def effects(self, chances: Chances, weight: FloatArray) -> dict[int, Effect]:
+        if refined := self._refined(chances):
+            return refined.effects(chances, weight)
+        program = self._program(chances)
+        phases, cases = chances.whole.shape[1:]
+        used = [(phase, axes) for phase, axes in self.used.items() if phase < phases]
+        alive = np.ones((len(self.classes), phases + 1, cases))
+        alive[:, 1:] = chances.whole[program.axes[:, ROW] + program.axes[:, MODES]].cumprod(axis=1)
+        scales = weight / np.maximum(alive, _HARDLY_ALIVE)
+        aged = np.zeros((len(used), len(self.classes)), np.int64)
+        for step, (phase, axes) in enumerate(used):
+            aged[step:, axes] = phase + 1
+        every = np.arange(len(self.classes))
+        spared, later = np.zeros(len(every)), np.zeros((2, len(every), cases))
+        gains = np.zeros((2, len(program.uses), program.axes[:, MODES].max(initial=1)))
+        with blaming(self.part):
+            self.budget.require(8 * cases * self.states * (4 + math.log2(len(used))))
+        failure = np.zeros((cases, self.states))
+        with Progress("tracing back the phases", len(used)) as progress:
+            for step, state in self._backward(program, chances, self._start(cases), 0, len(used)):
+                scale = scales[every, aged[step]]
+                retreat(state, failure, step, *program, chances.whole, scale, spared, later, gains)
+                progress.advance()
+        effects: dict[int, Effect] = {}
+        for axis, units in enumerate(self.classes):
+            if uses := [phase for phase in self.part.uses[units[0]] if phase < phases]:
+                own = gains[:, program.uses[:, 0] == axis, : program.axes[axis, MODES]]
+                if alive[axis, uses[-1] + 1].min() < _HARDLY_ALIVE:
+                    own[1] = np.inf
+                effect = Effect.by_phase(spared[axis], own[:, : len(uses)], uses, phases)
+                effects |= dict.fromkeys(units, effect)
+        return effects
+
+    def _backward(
+        self, program: _Program, chances: Chances, state: FloatArray, first: int, end: int
+    ) -> Iterator[tuple[int, FloatArray]]:
+        """The state before each step, last step first. What is too large to keep is redone."""
+
+        def after(state: FloatArray, first: int, end: int) -> FloatArray:
+            state, none = state.copy(), np.zeros((3, 0, chances.cases))
+            given = chances.whole, chances.stops[:0], none, none
+            for step in range(first, end):
+                advance(state, np.zeros(chances.cases), step, step + 1, *program, *given, True)
+            return state
+
+        if end - first > 1 and not self.budget.allows(2 * (end - first) * state.nbytes):
+            middle = (first + end) // 2
+            yield from self._backward(program, chances, after(state, first, middle), middle, end)
+            yield from self._backward(program, chances, state, first, middle)
+            return
+        kept = [state]
+        for step in range(first, end - 1):
+            kept.append(after(kept[-1], step, step + 1))
+        while kept:
+            yield first + len(kept) - 1, kept.pop()

@@ -1,0 +1,1 @@
+"""Monte Carlo: plain draws, and importance sampling for rare failures."""

@@ -1,0 +1,1 @@
+"""What must work: the circuit of all phases, its subsystems and its symmetries."""

@@ -1,0 +1,142 @@
+"""The structures of all phases as one graph of monotone gates, with equal gates shared."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+FALSE, TRUE = 0, 1
+SOURCE, TARGET = -1, -2
+
+
+class Vote(NamedTuple):
+    """True when at least k inputs are."""
+
+    k: int
+    inputs: tuple[int, ...]
+
+
+class Net(NamedTuple):
+    """True when vertices whose inputs are true lead from SOURCE to TARGET. Links are one-way."""
+
+    links: tuple[tuple[int, int], ...]
+    inputs: tuple[int, ...]
+
+
+class Circuit:
+    """Nodes are numbered: the constants, the variables, then gates, each after its inputs.
+
+    A unit has a variable for each failure mode, which is true until it fails in that mode. Units
+    of one `kind` always have the same chances.
+    """
+
+    def __init__(self, modes: Sequence[int], kinds: Sequence[int]) -> None:
+        self.modes, self.kinds = modes, kinds
+        self.first = list(accumulate(modes, initial=2))
+        self.unit_of = [-1, -1] + [unit for unit, n in enumerate(modes) for _ in range(n)]
+        self.gates: dict[int, Vote | Net] = {}
+        self.numbers: dict[Vote | Net, int] = {}
+        self._support: dict[int, frozenset[int]] = {}
+
+    def intact(self, unit: int) -> int:
+        """The node for "has not failed in any mode"."""
+        first, n = self.first[unit], self.modes[unit]
+        return first if n == 1 else self.all_of(range(first, first + n))
+
+    def all_of(self, inputs: Iterable[int]) -> int:
+        nodes = list(inputs)
+        return self.at_least(len(nodes), nodes)
+
+    def at_least(self, k: int, inputs: Iterable[int]) -> int:
+        nodes = sorted(inputs)
+        if nodes and nodes[0] <= TRUE:
+            k -= nodes.count(TRUE)
+            nodes = [node for node in nodes if node > TRUE]
+        if not 0 < k <= len(nodes):
+            return TRUE if k <= 0 else FALSE
+        if k in (1, len(nodes)) and len(distinct := set(nodes)) < len(nodes):
+            k, nodes = 1 if k == 1 else len(distinct), sorted(distinct)
+        return nodes[0] if len(nodes) == 1 else self.add(Vote(k, tuple(nodes)))
+
+    def add(self, gate: Vote | Net) -> int:
+        number = self.numbers.get(gate)
+        if number is None:
+            number = self.numbers[gate] = len(self.unit_of) + len(self.gates)
+            self.gates[number] = gate
+        return number
+
+    def below(self, roots: Iterable[int]) -> list[int]:
+        """The roots and every node that they depend on, inputs first."""
+        seen = set(roots)
+        queue = list(seen)
+        gates = self.gates
+        for node in queue:
+            if node in gates:
+                fresh = set(gates[node].inputs) - seen
+                seen |= fresh
+                queue += fresh
+        return sorted(seen)
+
+    def support(self, root: int) -> frozenset[int]:
+        """The units that a node depends on."""
+        if root not in self._support:
+            unit_of, end = self.unit_of, len(self.unit_of)
+            nodes = self.below([root])
+            self._support[root] = frozenset([unit_of[n] for n in nodes if TRUE < n < end])
+        return self._support[root]
+
+    def conjuncts(self, root: int) -> list[int]:
+        """Nodes, none of them an "and", that are all true exactly when the root is."""
+        found, queue, seen = [], [root], {root, TRUE}
+        for node in queue:
+            gate = self.gates.get(node)
+            if isinstance(gate, Vote) and gate.k == len(gate.inputs):
+                queue += [item for item in gate.inputs if item not in seen]
+                seen.update(gate.inputs)
+            elif node != TRUE:
+                found.append(node)
+        return found
+
+
+class Clause(NamedTuple):
+    """A node that must be true throughout a phase."""
+
+    phase: int
+    node: int
+
+
+@dataclass(frozen=True)
+class Subsystem:
+    """Some of a mission's clauses, in phase order. It succeeds if they all hold."""
+
+    circuit: Circuit
+    clauses: tuple[Clause, ...]
+
+    @cached_property
+    def by_phase(self) -> dict[int, list[int]]:
+        nodes: dict[int, list[int]] = {}
+        for phase, node in self.clauses:
+            nodes.setdefault(phase, []).append(node)
+        return nodes
+
+    @cached_property
+    def nodes(self) -> list[int]:
+        """The clauses' distinct nodes."""
+        return list(dict.fromkeys(node for _, node in self.clauses))
+
+    @cached_property
+    def uses(self) -> dict[int, list[int]]:
+        """For each unit, the phases in which some clause depends on it."""
+        uses: dict[int, list[int]] = {unit: [] for unit in self.units}
+        support = self.circuit.support
+        for phase, nodes in self.by_phase.items():
+            for unit in frozenset().union(*map(support, nodes)):
+                uses[unit].append(phase)
+        return uses
+
+    @cached_property
+    def units(self) -> tuple[int, ...]:
+        return tuple(sorted(frozenset().union(*map(self.circuit.support, self.nodes))))

@@ -1,0 +1,61 @@
+"""Finds the subsystems of a mission, and the few units that they share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from pmscore.engine.structure.circuit import Clause, Subsystem
+
+_TRIES = 4
+
+
+def split(whole: Subsystem, shared: frozenset[int] = frozenset()) -> list[Subsystem]:
+    """Parts that have only `shared` units in common. Clauses on those alone go by their scope."""
+    scopes = {node: whole.circuit.support(node) for node in whole.nodes}
+    group: dict[int, list[int]] = {}
+    for scope in set(scopes.values()):
+        members: list[int] = []
+        for unit in scope - shared:
+            other = group.setdefault(unit, [unit])
+            if other is not members:
+                if len(other) > len(members):
+                    members, other = other, members
+                members += other
+                group.update(dict.fromkeys(other, members))
+    keys: dict[int, object] = {}
+    for node, scope in scopes.items():
+        own = scope - shared
+        keys[node] = group[next(iter(own))][0] if own else scope
+    parts: dict[object, list[Clause]] = {}
+    for clause in whole.clauses:
+        parts.setdefault(keys[clause.node], []).append(clause)
+    if len(parts) == 1:
+        return [whole]
+    return [Subsystem(whole.circuit, tuple(clauses)) for clauses in parts.values()]
+
+
+def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
+    """Sets of units that may hold the whole together: those that meet far more units than most."""
+    scopes = list({whole.circuit.support(node) for node in whole.nodes})
+    if max(map(len, scopes)) == len(whole.units):
+        return
+    member_of: dict[int, list[int]] = {unit: [] for unit in whole.units}
+    for index, scope in enumerate(scopes):
+        for unit in scope:
+            member_of[unit].append(index)
+    alike: dict[tuple[int, ...], list[int]] = {}
+    for unit, indices in member_of.items():
+        alike.setdefault(tuple(indices), []).append(unit)
+    by_degree: dict[int, list[int]] = {}
+    for key, units in alike.items():
+        met = frozenset().union(*(scopes[index] for index in key))
+        by_degree.setdefault(len(met), []).extend(units)
+    degrees = sorted(by_degree, reverse=True)
+    cuts, above = [], 0
+    for i in range(1, len(degrees)):
+        above += len(by_degree[degrees[i - 1]])
+        if 2 * above <= len(whole.units):
+            cuts.append(i)
+    widest_gaps = sorted(cuts, key=lambda i: degrees[i] / degrees[i - 1])[:_TRIES]
+    for i in dict.fromkeys(widest_gaps + cuts[-1:]):
+        yield frozenset(unit for degree in degrees[:i] for unit in by_degree[degree])

@@ -1,0 +1,1 @@
+"""Bytes, text and XML, read within limits."""

@@ -1,0 +1,76 @@
+"""The one place where a file's bytes become text."""
+
+from __future__ import annotations
+
+import codecs
+import re
+from pathlib import Path
+
+from pmscore.errors import ModelError
+from pmscore.formats.io.files import read_bytes
+
+# UTF-32 comes first, as its mark starts like UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
+_FENCED = re.compile(r"(\s*)```\w*[ \t]*(\n.*\n)```\s*", re.DOTALL)
+
+
+def read_text(path: Path) -> str:
+    return decode(read_bytes(path), path)
+
+
+def decode(data: bytes, path: Path) -> str:
+    """Text with "\\n" for every kind of line end, on the lines where the file has it."""
+    text = _decoded(data, path).lstrip("\ufeff")
+    if "\r" in text:
+        text = re.sub(r"\r\r?\n|\r", "\n", text)
+    if "\0" in text:
+        text = re.sub(
+            r"(?<!\0)\0++(?=[\n\t,;\"]|\Z)", "", text
+        )  # the padding of a fixed-width export
+        if "\0" in text:
+            raise ModelError("this is not a text file; check that its extension is the right one")
+    if not text or text.isspace():
+        raise ModelError("the file is empty; check that it was saved")
+    fenced = _FENCED.fullmatch(text)  # copied from a page, with its code fence
+    return fenced[1] + fenced[2] if fenced else text
+
+
+def _decoded(data: bytes, path: Path) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise ModelError("this is a workbook or an archive, not text; give it its own extension")
+    encoding = _marked(data)
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeError:
+        if encoding:
+            raise ModelError(
+                f"the file is marked as {encoding.upper()}, but is not; save it again as UTF-8"
+            ) from None
+    from pmscore.formats.io.code_pages import guess
+
+    return guess(data.removeprefix(codecs.BOM_UTF8), path)
+
+
+def _marked(data: bytes) -> str | None:
+    """The encoding that the file itself shows, where that is not UTF-8."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
+        if high.count(0) > max(len(high) / 3, head.count(0) * 0.9):
+            return encoding
+    if declared := _DECLARED.match(head):
+        try:
+            encoding = codecs.lookup(name := declared[1].decode()).name
+            "".encode(name)
+        except (LookupError, UnicodeError):
+            raise ModelError("it declares an unknown encoding; save it as UTF-8") from None
+        return None if encoding.startswith("utf") else encoding
+    return None

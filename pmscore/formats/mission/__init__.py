@@ -1,0 +1,1 @@
+"""A whole mission: TOML, JSON and workbooks."""

@@ -1,0 +1,1 @@
+"""What R has saved, read without R."""

@@ -1,0 +1,1 @@
+"""Tables as people type them: parts lists, test data and variants."""
