@@ -8,10 +8,51 @@ import sys
 import warnings
 from collections.abc import Iterable
 from types import TracebackType
+from typing import Self
+
+
+class UnknownName(str):
+    """The words that say a name is unknown, with their parts. Words added by `+` keep the parts."""
+
+    kind: str  # what the name should be the name of, such as "component"
+    name: str
+    suggestions: tuple[str, ...]  # the known names that are like it, the nearest first
+
+    def __add__(self, more: str) -> UnknownName:
+        longer = UnknownName(super().__add__(more))
+        vars(longer).update(vars(self))
+        return longer
 
 
 class PmscoreError(Exception):
-    """The base of every error that pmscore raises on purpose."""
+    """The base of every error that pmscore raises on purpose.
+
+    Its message is its `places`, from the outermost, and then its `cause`. Where the cause is a
+    name that is not known, `unknown` has that name's `kind`, the `name` and some `suggestions`;
+    otherwise it is None.
+
+    >>> import pmscore
+    >>> try:
+    ...     pmscore.ComponentType("pump", ["a"], {"dist": "weibul"})
+    ... except pmscore.PmscoreError as error:
+    ...     print(error.places[0], error.unknown.suggestions)
+    type "pump" ('weibull',)
+    """
+
+    def __init__(self, *args: object) -> None:
+        cause = args[0] if args else ""
+        self.places: tuple[str, ...] = ()
+        self.cause = str(cause)
+        self.unknown = cause if isinstance(cause, UnknownName) else None
+        super().__init__(*((self.cause,) if self.unknown else args))
+
+    def at(self, place: object) -> Self:
+        """This error, with a place in front of its message unless that is there already."""
+        prefix = f"{place}: "
+        if not str(self).startswith(prefix):
+            self.places = (str(place), *self.places)
+            self.args = (prefix + str(self),)
+        return self
 
 
 class ModelError(PmscoreError, ValueError):
@@ -38,9 +79,8 @@ class located:  # noqa: N801 - it reads as a function in a `with`
     def __exit__(
         self, kind: object, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        prefix = f"{self.place}: "
-        if isinstance(error, PmscoreError) and not str(error).startswith(prefix):
-            error.args = (prefix + str(error),)
+        if isinstance(error, PmscoreError):
+            error.at(self.place)
 
 
 def warn(message: str) -> None:
@@ -59,11 +99,15 @@ def listed(names: Iterable[object], most: int = 8) -> str:
     return ", ".join(quoted[:most]) + rest
 
 
-def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+def unknown(kind: str, name: object, known: Iterable[str]) -> UnknownName:
     """Say that a name is unknown, with the nearest known one, or else the choices."""
     folded = {choice.casefold(): choice for choice in known}
-    near = difflib.get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.6)
+    near = difflib.get_close_matches(str(name).casefold(), folded, n=3, cutoff=0.6)
     if near:
-        return f'unknown {kind} "{name}" (did you mean "{folded[near[0]]}"?)'
-    choices = f"expected one of {listed(folded.values(), 14)}" if folded else "there are none"
-    return f'unknown {kind} "{name}" ({choices})'
+        hint = f'did you mean "{folded[near[0]]}"?'
+    else:
+        hint = f"expected one of {listed(folded.values(), 14)}" if folded else "there are none"
+    words = UnknownName(f'unknown {kind} "{name}" ({hint})')
+    words.kind, words.name = kind, str(name)
+    words.suggestions = tuple(folded[choice] for choice in near)
+    return words
