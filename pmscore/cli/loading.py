@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from pmscore.cli.output import check_output
 from pmscore.errors import ModelError, located
 from pmscore.formats.io.files import reserving
 from pmscore.formats.registry import FILE_OPTIONS, check_writer
+from pmscore.formats.tables.choices import TABLE_OPTIONS
 
 
 def add_mission(parser: argparse.ArgumentParser) -> None:
@@ -34,6 +35,31 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     add("--source", "source", "VERTEX", "where a graph starts (default s)")
     add("--target", "target", "VERTEX", "where it ends (default t)")
     add("--failing", "failing", "WHAT", "what fails in a graph: vertices, links or both")
+    _add_table_options(parser)
+
+
+def add_data_options(parser: argparse.ArgumentParser) -> None:
+    """For a command with a table of data: --column, --ignore and --encoding are then for that."""
+    _add_table_options(parser)
+    parser.set_defaults(reads_data=True)
+
+
+def table_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Those of `columns`, `ignore` and `encoding` that were given."""
+    return _given(args, TABLE_OPTIONS)
+
+
+def _add_table_options(parser: argparse.ArgumentParser) -> None:
+    if parser.get_default("reads_tables"):
+        return
+    parser.set_defaults(reads_tables=True)
+    group = parser.add_argument_group("how to read a table")
+    for flag, option, metavar, text, action in (
+        ("--column", "columns", "NAME=HEADING", "say which column is which", "append"),
+        ("--ignore", "ignore", "HEADING", "pass over a column", "append"),
+        ("--encoding", "encoding", "NAME", "that of a text file, such as cp1257", "store"),
+    ):
+        group.add_argument(flag, dest=f"read_{option}", metavar=metavar, help=text, action=action)
 
 
 @contextmanager
@@ -64,5 +90,10 @@ def time_in(mission: pmscore.Mission, word: str) -> float:
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
-    given = {key: getattr(args, f"read_{key}", None) for key in (*FILE_OPTIONS, "mission_time")}
+    for_data = TABLE_OPTIONS if getattr(args, "reads_data", False) else ()
+    return _given(args, [key for key in (*FILE_OPTIONS, "mission_time") if key not in for_data])
+
+
+def _given(args: argparse.Namespace, keys: Iterable[str]) -> dict[str, Any]:
+    given = {key: getattr(args, f"read_{key}", None) for key in keys}
     return {key: value for key, value in given.items() if value is not None}

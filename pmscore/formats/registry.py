@@ -7,9 +7,10 @@ import inspect
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pmscore.errors import ModelError, located
+from pmscore.formats.tables.choices import TABLE_OPTIONS, reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,33 +18,32 @@ if TYPE_CHECKING:
     from pmscore.formats.imported import Imported
     from pmscore.model.model import Model
 
-# The keys of a phase that say what to take from its `file`.
-FILE_OPTIONS = (
-    *("object", "top", "house_events", "include", "deviates"),
-    *("source", "target", "failing"),
-)
 
-_MISSIONS = {".toml": "mission.mission_file", ".json": "mission.mission_file"}
-_STRUCTURES = {
-    **dict.fromkeys([".xml", ".opsa"], "open_psa.reader"),
-    **dict.fromkeys([".graphml", ".gml", ".csv", ".tsv", ".txt"], "graphs.reader"),
-    **dict.fromkeys([".rds", ".rdata", ".rda"], "r.systems"),
-}
-# For each job, the module that has a function of that name, by extension.
-_MODULES: Mapping[str, Mapping[str, str]] = {
-    "read_model": _MISSIONS
-    | {".xlsx": "mission.workbook", ".xlsm": "mission.workbook"}
-    | _STRUCTURES,
-    "write_model": _MISSIONS | {".xlsx": "mission.workbook_writer"},
-    "read_structure": _STRUCTURES | {".xlsx": "graphs.reader"},
-    "write_frame": {
-        ".csv": "export.text",
-        ".json": "export.text",
-        ".xlsx": "export.xlsx",
-        ".parquet": "export.parquet",
-        ".rds": "export.rds",
-    },
-}
+class Format(NamedTuple):
+    """A module of this package, which has a function named for each of its jobs."""
+
+    module: str
+    extensions: str
+    jobs: str
+    options: str = ""  # its readers' arguments that a phase may give beside its `file`
+
+
+_READS = "read_model read_structure"
+# Where two serve an extension for one job, the first does it.
+_FORMATS = (
+    Format("mission.mission_file", ".toml .json", "read_model write_model"),
+    Format("mission.workbook", ".xlsx .xlsm", "read_model"),
+    Format("mission.workbook_writer", ".xlsx", "write_model"),
+    Format("open_psa.reader", ".xml .opsa", _READS, "top house_events include deviates"),
+    Format("graphs.reader", ".graphml .gml .csv .tsv .txt .xlsx", _READS, "source target failing"),
+    Format("r.systems", ".rds .rdata .rda", _READS, "object source target"),
+    Format("export.text", ".csv .json", "write_frame"),
+    Format("export.xlsx", ".xlsx", "write_frame"),
+    Format("export.parquet", ".parquet", "write_frame"),
+    Format("export.rds", ".rds", "write_frame"),
+)
+# The keys of a phase that say what to take from its `file`.
+FILE_OPTIONS = (*{key: 0 for entry in _FORMATS for key in entry.options.split()}, *TABLE_OPTIONS)
 _PURPOSES = {
     "read_model": "a mission is read from",
     "write_model": "a mission is saved as",
@@ -60,7 +60,7 @@ def read_model(path: Path, options: Mapping[str, Any]) -> Model:
 def read_structure(
     path: Path, options: Mapping[str, Any], time_unit: str | None = None
 ) -> Imported:
-    if module_for("read_structure", path) == "graphs.reader":  # whose laws may have units
+    if "time_unit" in _arguments(_function("read_structure", path)):
         options = {**options, "time_unit": time_unit}
     imported: Imported = _call("read_structure", path, options=options)
     return imported
@@ -81,21 +81,33 @@ def write_frame(frame: pd.DataFrame, path: str | os.PathLike[str]) -> None:
 
 def check_writer(path: Path) -> None:
     """Refuse a table's file now if its format is unknown, or its library is missing."""
-    importlib.import_module(f"pmscore.formats.{module_for('write_frame', path)}")
+    _function("write_frame", path)
 
 
 def module_for(job: str, path: Path) -> str:
-    modules = _MODULES[job]
+    modules: dict[str, str] = {}
+    for entry in _FORMATS:
+        for extension in entry.extensions.split() if job in entry.jobs.split() else ():
+            modules.setdefault(extension, entry.module)
     if path.suffix.lower() not in modules:
         fault = f'"{path.suffix}" is not known' if path.suffix else "is missing"
         raise ModelError(f"{path}: the extension {fault}; {_PURPOSES[job]} {', '.join(modules)}")
     return modules[path.suffix.lower()]
 
 
+def _function(job: str, path: Path) -> Any:
+    return getattr(importlib.import_module(f"pmscore.formats.{module_for(job, path)}"), job)
+
+
+def _arguments(function: Any) -> list[str]:
+    return list(inspect.signature(function).parameters)[1:]
+
+
 def _call(job: str, path: Path, *first: object, options: Mapping[str, Any]) -> Any:
-    function = getattr(importlib.import_module(f"pmscore.formats.{module_for(job, path)}"), job)
-    with located(path):
-        for key in options:
-            if key not in list(inspect.signature(function).parameters)[1:]:
+    function = _function(job, path)
+    own = {key: value for key, value in options.items() if key not in TABLE_OPTIONS}
+    with located(path), reading(*map(options.get, TABLE_OPTIONS)):
+        for key in own:
+            if key not in _arguments(function):
                 raise ModelError(f"{key} does not apply to a {path.suffix} file; remove it")
-        return function(*first, path, **options)
+        return function(*first, path, **own)

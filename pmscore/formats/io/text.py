@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import codecs
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 
 from pmscore.errors import ModelError
@@ -18,6 +21,25 @@ _MARKS = {
 }
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding\s*=\s*["']([\w.-]+)""")
 _FENCED = re.compile(r"(\s*)```\w*[ \t]*(\n.*\n)```\s*", re.DOTALL)
+_STATED: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def encoded_as(encoding: object) -> Iterator[None]:
+    """Take the user's word for the encoding of the files that are read inside."""
+    if encoding is not None and not _codec(encoding):
+        raise ModelError(
+            f'encoding: "{encoding}" is not known; write one such as utf-8, cp1252 or shift_jis'
+        )
+    token = _STATED.set(_codec(encoding) or _STATED.get())
+    try:
+        yield
+    finally:
+        _STATED.reset(token)
+
+
+def stated_encoding() -> str | None:
+    return _STATED.get()
 
 
 def read_text(path: Path) -> str:
@@ -44,6 +66,13 @@ def decode(data: bytes, path: Path) -> str:
 def _decoded(data: bytes, path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError("this is a workbook or an archive, not text; give it its own extension")
+    stated = stated_encoding()
+    if stated and not _is_unicode(data, path):
+        try:
+            return data.decode(stated)
+        except UnicodeError as error:
+            line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise ModelError(f"line {line} is not {stated} text; check the encoding") from None
     encoding = _marked(data)
     try:
         return data.decode(encoding or "utf-8")
@@ -57,6 +86,22 @@ def _decoded(data: bytes, path: Path) -> str:
     return guess(data.removeprefix(codecs.BOM_UTF8), path)
 
 
+def _is_unicode(data: bytes, path: Path) -> bool:
+    """By its mark; or as a mission in UTF-8, whose parts list may be in another encoding."""
+    if path.suffix.lower() in (".toml", ".json") and b"\0" not in data:
+        return data.decode("utf-8", "ignore").encode() == data
+    return data.startswith((codecs.BOM_UTF8, *_MARKS))
+
+
+def _codec(name: object) -> str | None:
+    """Python's name for an encoding of text."""
+    try:
+        "".encode(str(name))
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(str(name)).name
+
+
 def _marked(data: bytes) -> str | None:
     """The encoding that the file itself shows, where that is not UTF-8."""
     for mark, encoding in _MARKS.items():
@@ -67,10 +112,7 @@ def _marked(data: bytes) -> str | None:
         if high.count(0) > max(len(high) / 3, head.count(0) * 0.9):
             return encoding
     if declared := _DECLARED.match(head):
-        try:
-            encoding = codecs.lookup(name := declared[1].decode()).name
-            "".encode(name)
-        except (LookupError, UnicodeError):
-            raise ModelError("it declares an unknown encoding; save it as UTF-8") from None
-        return None if encoding.startswith("utf") else encoding
+        if not (named := _codec(declared[1].decode())):
+            raise ModelError("it declares an unknown encoding; save it as UTF-8")
+        return None if named.startswith("utf") else named
     return None

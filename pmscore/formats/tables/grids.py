@@ -17,6 +17,7 @@ MAX_ROWS = 500_000
 MAX_CELLS = 10_000_000
 MAX_COLUMNS = 16_384
 HEADER_WITHIN = 100
+BLANK = frozenset(["na", "n/a", "<na>", "nan", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}"])
 
 # A tab comes first, so that a lone column is not taken to say anything about decimal marks.
 _SEPARATORS = ("\t", ",", ";", "|", " ")

@@ -8,9 +8,11 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError, listed, warn
-from pmscore.formats.tables.grids import HEADER_WITHIN, Line
+from pmscore.formats.tables.choices import current_choices
+from pmscore.formats.tables.doubts import Doubt, refuse_doubtful
+from pmscore.formats.tables.grids import BLANK, HEADER_WITHIN, Line, Unreadable
 from pmscore.model.numerals import read_quantity
-from pmscore.model.units import LONGEST_HEADING, is_unit, split_heading
+from pmscore.model.units import LONGEST_HEADING, hours_in, is_unit, split_heading
 from pmscore.model.values import folded
 
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
@@ -36,7 +38,7 @@ class Column(NamedTuple):
 
 
 class Header:
-    """The columns that a reader knows, under any of their names."""
+    """The columns that a reader knows, under any of their names or those that the user gives."""
 
     def __init__(
         self,
@@ -44,16 +46,19 @@ class Header:
         required: Collection[str],
         aliases: Mapping[str, str],
         keep_others: bool,
+        doubts: Collection[Doubt] = (),
     ) -> None:
-        self.required, self.keep_others = required, keep_others
+        self.required, self.keep_others, self._doubts = required, keep_others, doubts
         self._own = {folded(name): name for name in (*columns, *required)}
         self._known = {folded(alias): name for alias, name in aliases.items()} | self._own
+        self._choices = current_choices()
 
     def fit(self, lines: list[Line]) -> tuple[int, ...]:
         """How well the best of the first lines serves as the header; its index comes last."""
         best = (0, 0, 0, 0, 0)
         for index, (_, cells) in enumerate(lines[:HEADER_WITHIN]):
-            found = {self._meaning(cell)[0] for cell in cells} - {None}
+            chosen = self._chosen(cells)
+            found = {chosen.get(i, self._meaning(c))[0] for i, c in enumerate(cells)} - {None}
             needed = len(found.intersection(self.required))
             if needed >= best[0]:
                 # With no known name to go by, the header is the widest line of words.
@@ -62,45 +67,71 @@ class Header:
                 best = max(best, (needed, len(found), words, any(map(is_number, below)), -index))
         return best
 
-    def columns(self, cells: list[Any], place: str) -> dict[str, Column]:
+    def columns(self, cells: list[Any], lines: list[Line], place: str) -> dict[str, Column]:
         """Where each column is. One that is not known is kept, passed over or questioned."""
+        chosen = self._chosen(cells)
+        self._note_choices(cells)
+        named = {name for name, _ in chosen.values()} - {None}
+        left = {i: cell for i, cell in enumerate(cells) if i not in chosen}
+        exact = {self._own.get(folded(split_heading(str(cell))[0])) for cell in left.values()}
         found: dict[str, Column] = {}
-        others = []
-        exact = {self._own.get(folded(split_heading(str(cell))[0])) for cell in cells}
+        others: dict[int, str] = {}
         for position, cell in enumerate(cells):
-            name, unit = self._meaning(cell)
-            if name in exact and folded(split_heading(str(cell))[0]) not in self._own:
+            name, unit = chosen.get(position) or self._meaning(cell)
+            if position in chosen:
+                if name is None:
+                    continue
+            elif isinstance(cell, Unreadable):
+                raise ModelError(f"the heading of column {position + 1} {cell.cause}")
+            elif name in named:
+                continue  # the user has picked another column for it
+            elif name in exact and folded(split_heading(str(cell))[0]) not in self._own:
                 name = None  # another name for a column that is there under its own
             if name is None:
                 if cell is None or _ROW_NAMES.fullmatch(str(cell)):
                     continue
-                others.append(str(cell))
+                others[position] = str(cell)
                 if not self.keep_others:
                     continue
                 name, unit = str(cell), ""
-            if found.setdefault(name, Column(position, unit)).position != position:
-                raise ModelError(f'the column "{name}" is there twice; remove or rename one')
-        self._check(found, others, place)
+            if (first := found.setdefault(name, Column(position, unit)).position) != position:
+                raise ModelError(
+                    f'the column "{name}" is there twice, as {listed([cells[first], cell])}; '
+                    "remove, rename or ignore one"
+                )
+        self._check(found, others, lines, place)
         return found
 
-    def _check(self, found: dict[str, Column], others: list[str], place: str) -> None:
+    def _check(
+        self, found: dict[str, Column], others: dict[int, str], lines: list[Line], place: str
+    ) -> None:
         doubtful = [word for word, beside in _DOUBTFUL.items() if beside & found.keys()]
         strange = [
-            n for n in others if folded(n) in doubtful or not _DESCRIPTIVE.fullmatch(folded(n))
+            name
+            for name in others.values()
+            if folded(name) in doubtful or not _DESCRIPTIVE.fullmatch(folded(name))
         ]
         absent = [word for word, name in self._own.items() if name not in found]
+        missing = [name for name in self.required if name not in found]
+        for choice in self._choices if missing else ():
+            if choice.column:  # a slip in it is the likely cause
+                choice.check()
         for name in () if self.keep_others else strange:
             word = folded(split_heading(name)[0])
             if word not in _OF_REPAIR and (
                 near := difflib.get_close_matches(word, absent, 1, 0.75)
             ):
                 raise ModelError(f'unknown column "{name}" (did you mean "{self._own[near[0]]}"?)')
-        if missing := [name for name in self.required if name not in found]:
-            shown = listed(name[:40] for name in dict.fromkeys([*found, *others]))
+        if missing:
+            shown = listed(name[:40] for name in dict.fromkeys([*found, *others.values()]))
             raise ModelError(
                 f"the column {listed(missing)} is missing; the header must name "
-                f"{', '.join(self.required)}" + (f", and it has {shown}" if shown else "")
+                f"{', '.join(self.required)}"
+                + (f", and it has {shown}" if shown else "")
+                + (f"; pick one by --column {missing[0]}=HEADING, or columns" if others else "")
             )
+        if self._doubts:
+            refuse_doubtful(((name, _filled(lines, i)) for i, name in others.items()), self._doubts)
         if strange and not self.keep_others:
             warn(f"{place}: the column {listed(strange)} is not known, and has no effect")
 
@@ -111,9 +142,50 @@ class Header:
         if name := self._known.get(folded(cell)):
             return name, ""
         word, unit = split_heading(cell)
-        # "shape (beta)" only says the name again.
-        name = self._known.get(folded(word))
-        return name, unit if is_unit(unit) or folded(unit) not in {"", *self._known} else ""
+        return self._known.get(folded(word)), self._unit(unit)
+
+    def _unit(self, text: str) -> str:
+        """In "shape (beta)", the brackets only say the name again."""
+        return text if is_unit(text) or folded(text) not in {"", *self._known} else ""
+
+    def _chosen(self, cells: list[Any]) -> dict[int, tuple[str | None, str]]:
+        """By position, the meaning that the user gives. An ignored column has none."""
+        chosen: dict[int, tuple[str | None, str]] = {}
+        for choice in self._choices:
+            name, unit = self._meaning(choice.column)
+            if choice.column and not name:
+                if not self.keep_others:
+                    continue
+                name = choice.column
+            for position in _headed(cells, choice.heading):
+                heading = str(cells[position])
+                own = heading if hours_in(heading) else self._unit(split_heading(heading)[1])
+                chosen[position] = name, unit or own
+        return chosen
+
+    def _note_choices(self, cells: list[Any]) -> None:
+        for choice in self._choices:
+            choice.headings += [str(cell) for cell in cells if cell is not None]
+            if _headed(cells, choice.heading):
+                choice.columns += self._own.values()
+                known = self.keep_others or self._meaning(choice.column)[0] is not None
+                choice.met |= known or choice.column is None
+
+
+def _headed(cells: list[Any], heading: str) -> list[int]:
+    """Where a heading is: as typed, or else in any letter case, or else less its unit."""
+    texts = {i: str(cell) for i, cell in enumerate(cells) if cell is not None}
+    word = folded(heading)
+    return (
+        [i for i, text in texts.items() if text == heading]
+        or [i for i, text in texts.items() if folded(text) == word]
+        or [i for i, text in texts.items() if folded(split_heading(text)[0]) == word]
+    )
+
+
+def _filled(lines: list[Line], position: int) -> list[Any]:
+    cells = (row[position] for _, row in lines if position < len(row))
+    return [cell for cell in cells if cell is not None and str(cell).lower() not in BLANK]
 
 
 def is_number(cell: object) -> bool:

@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+import numbers
 import os
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from pmscore.errors import ModelError, located, unknown, warn
+from pmscore.formats.io.files import beside
+from pmscore.formats.tables.choices import TABLE_OPTIONS, reading
 from pmscore.formats.tables.reader import Row, Table, open_workbook, read_table
 from pmscore.formats.tables.rows import warn_of_twins
 from pmscore.formats.tables.sheets import Workbook
 from pmscore.model import trade
 from pmscore.model.components import IDLE, ComponentType
 from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law
-from pmscore.model.values import as_keyword, look_alike
+from pmscore.model.values import as_keyword, as_record, folded, look_alike
 
 LAW_COLUMNS = ("dist", *trade.ALL_PARAMETERS)
 COLUMNS = (
@@ -37,6 +40,21 @@ ALIASES = {
 }
 _NO_TYPE = (None, "-", "\N{EN DASH}", "\N{EM DASH}", "n/a", "N/A")  # "NA" may be a name
 _DEFAULTS = {"idle": "paused", "beta_factor": None, "clock": "phase"}
+
+
+def parts_named(source: object, folder: Path) -> list[Table]:
+    """A mission's `components`: a path, a frame, or a table of `file` and how to read it."""
+    if isinstance(source, Mapping) and "file" in map(folded, map(str, source)):
+        with located("components"):
+            given = as_record(source, "it", ("file", *TABLE_OPTIONS), ["file"])
+        with reading(*map(given.get, TABLE_OPTIONS)):
+            return parts_named(given["file"], folder)
+    if isinstance(source, Mapping | list | numbers.Number):
+        raise ModelError(
+            'components is the path of a parts list, such as "parts.csv"; to list components '
+            "here, put them under [types.NAME]"
+        )
+    return parts_tables(beside(folder, source) if isinstance(source, str | os.PathLike) else source)
 
 
 def parts_tables(source: Any) -> list[Table]:

@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any
 from pmscore.errors import ModelError, listed, located, warn
 from pmscore.formats.io.files import read_bytes
 from pmscore.formats.io.text import read_text
+from pmscore.formats.tables.choices import reading
+from pmscore.formats.tables.doubts import Doubt
 from pmscore.formats.tables.grids import MAX_CELLS, Grid, Line, cleaned, split_text, too_large
 from pmscore.formats.tables.headers import Column, Header, is_number, units_in
 from pmscore.formats.tables.rows import Row, Table
@@ -21,7 +23,7 @@ from pmscore.model.values import folded
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Row", "Table", "open_workbook", "read_table"]
+__all__ = ["Row", "Table", "open_workbook", "read_table", "reading"]
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 _TOTALS = ("total", "totals", "sum", "grand_total")
@@ -33,6 +35,7 @@ def read_table(
     required: Collection[str] = (),
     *,
     aliases: Mapping[str, str] = {},
+    doubts: Collection[Doubt] = (),
     keep_others: bool = False,
     sheet: str | None = None,
     allow_empty: bool = False,
@@ -46,7 +49,9 @@ def read_table(
     misspelling is an error, and any other column is passed over, with a warning unless it plainly
     only describes the row. In a workbook, the sheet called `sheet` is read if there is one, and
     otherwise the one that has the header. A table with no rows is an error, unless `allow_empty`.
-    With `headless`, a file of just the required columns may have no header at all.
+    With `headless`, a file of just the required columns may have no header at all. An unknown
+    column that fits one of the `doubts` is an error. Inside `reading`, the user's own names for
+    the columns come first.
 
     The result has `.columns` and `.place`, a length, and rows to iterate over. A `Row` reads a
     cell by its column: `name`, `number`, `count`, `time` (which converts units) or `flag`. `has`
@@ -57,7 +62,7 @@ def read_table(
     >>> [(r.name("type"), r.time("time", "h")) for r in read_table(log, ["type", "time"])]
     [('pump', 48.0), ('1', 36.0)]
     """
-    header = Header(columns, required, aliases, keep_others)
+    header = Header(columns, required, aliases, keep_others, doubts)
     if isinstance(source, str | os.PathLike | Workbook):
         with located(source.path if isinstance(source, Workbook) else Path(source)):
             grid = _grid_of(source, header, sheet)
@@ -103,10 +108,10 @@ def _of_frame(frame: Any, header: Header) -> Table:
     labels = [f"row {n} (index {label!r})" for n, label in enumerate(frame.index.tolist(), 1)]
     if any(name is not None and name not in frame.columns for name in frame.index.names):
         frame = frame.reset_index()
-    layout = header.columns([cleaned(name) for name in frame.columns], "the frame")
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     lines = [(n, [cleaned(cell) for cell in row]) for n, row in enumerate(rows)]
     lines = [line for line in lines if any(cell is not None for cell in line[1])]
+    layout = header.columns([cleaned(name) for name in frame.columns], lines, "the frame")
     return Table(Grid("", lines), layout, lines, labels)
 
 
@@ -128,7 +133,7 @@ def _under_header(grid: Grid, header: Header) -> Table:
     with located(grid.place):
         if len(names) * len(lines) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
-        layout = header.columns(names, grid.place)
+        layout = header.columns(names, lines, grid.place)
         if grid.separator:
             _check_widths(grid.separator, names, lines)
     lines = [(number, cells + [None] * (len(names) - len(cells))) for number, cells in lines]

@@ -13,13 +13,12 @@ from functools import cached_property
 from typing import Any
 
 from pmscore.errors import ModelError, located, warn
-from pmscore.formats.tables.grids import Grid, Line, Percent, Unreadable
+from pmscore.formats.tables.grids import BLANK, Grid, Line, Percent, Unreadable
 from pmscore.formats.tables.headers import NAME_COLUMNS, Column, is_number
 from pmscore.model.numerals import ambiguous, evident_mark, read_quantity
 from pmscore.model.units import Quantity, as_ratio, as_time
 from pmscore.model.values import as_number, folded
 
-_BLANK = frozenset(["na", "n/a", "<na>", "nan", "null", "none", "-", "\N{EN DASH}", "\N{EM DASH}"])
 _WHOLE = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
 _FLAGS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
@@ -124,7 +123,7 @@ class Row:
     def has(self, column: str) -> bool:
         """Whether the cell holds a value, which "NA", "n/a" and a dash are not."""
         cell = self.cell(column)
-        return cell is not None and not (isinstance(cell, str) and cell.lower() in _BLANK)
+        return cell is not None and not (isinstance(cell, str) and cell.lower() in BLANK)
 
     def name(self, column: str, known: Container[str] = ()) -> str:
         """A name as it was typed. 1.0 is the name "1", unless "1.0" is among the `known` ones."""
