@@ -10,8 +10,8 @@ from scipy import stats
 
 import pmscore
 from pmscore import ModelError, PmscoreWarning
-from pmscore.analysis.inference import beta, posterior, posterior_blocks
-from pmscore.analysis.inference.posterior_sweep import Sweep
+from pmscore.analysis.inference import beta, posterior
+from pmscore.engine.routes.across_phases import AcrossPhases
 from tests.inference.missions import PAPER, PAPER_TESTS, bank
 from tests.inference.oracle import predictive_unreliability, random_tests, rising
 from tests.random_missions import small_mission
@@ -27,12 +27,8 @@ def log(*rows):
 
 @pytest.fixture(params=["gauss", "sweep"])
 def way(request, monkeypatch):
-    class Forced(Sweep):
-        def __init__(self, *args):
-            super().__init__(*args)
-            self.work = 0 if request.param == "sweep" else math.inf
-
-    monkeypatch.setattr(posterior_blocks, "Sweep", Forced)
+    work = 0 if request.param == "sweep" else math.inf
+    monkeypatch.setattr(AcrossPhases, "cost_with", lambda *_: (work, 0))
 
 
 @functools.cache

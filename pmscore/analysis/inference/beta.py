@@ -6,6 +6,7 @@ A chance comes with its complement, as (failure, survival), so that the smaller 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,6 +33,15 @@ def beta_binomial(n: int, alpha: ArrayLike, beta: ArrayLike) -> FloatArray:
     logs = log_rising(alpha, n) - factorials + (log_rising(beta, n) - factorials)[..., ::-1]
     weights = np.exp(logs - logs.max(axis=-1, keepdims=True))
     return np.asarray(weights / weights.sum(axis=-1, keepdims=True))
+
+
+def failures_among(alpha: float, beta: float, most: int) -> Iterator[FloatArray]:
+    """For each k from `most` down to 0, the chance that just k of 0 ... `most` components fail."""
+    up, down, every = log_rising([alpha, beta, alpha + beta], most) - log_factorials(most)
+    for failed in range(most, -1, -1):
+        chance = np.zeros(most + 1)
+        chance[failed:] = np.exp(up[: most + 1 - failed] + down[failed] - every[failed:])
+        yield chance
 
 
 def gauss_rule(degree: int, alpha: float, beta: float) -> tuple[FloatArray, FloatArray]:

@@ -1,12 +1,13 @@
 """The exact posterior predictive outcomes of a phased mission.
 
 Components that share an uncertain chance are no longer independent, so subsystems that share one
-form a block. Each block goes the cheaper of two ways, and neither subtracts:
+form a cluster. Each goes the cheaper of two ways, and neither subtracts:
 
 - R is a polynomial in each chance, of a degree no more than the number of components that share
   it, so a Gauss rule gives its exact mean. This suits few shared chances, on any structure.
-- The chances of different phases are independent, so the states can be carried through the phases
-  (posterior_sweep). This suits few or interchangeable components, in any number of phases.
+- The chances of different phases are independent, so the engine's sweep across phases serves:
+  the number of a type's working components that fail in a phase is beta-binomial. This suits few or
+  interchangeable components, in any number of phases.
 """
 
 from __future__ import annotations
@@ -14,16 +15,17 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
-from pmscore.analysis.inference.beta import gauss_rule
-from pmscore.analysis.inference.posterior_sweep import Sweep
+from pmscore.analysis.inference.beta import failures_among, gauss_rule
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, both
+from pmscore.engine.routes.across_phases import AcrossPhases
 from pmscore.engine.routes.planner import Solver
 from pmscore.engine.routes.route import Route
+from pmscore.engine.routes.shared_chances import SharedChance
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.progress import Progress
 
@@ -55,16 +57,27 @@ class Cluster:
         self.work = min(self._cases, 1e100) * self._case_work + sum(
             float(degree) ** 3 / 8 for degree in self._degrees.values()
         )
-        self._sweep: Sweep | None = None
+        self._sweep: AcrossPhases | None = None
         if self._cases > 1:
-            sweep = Sweep(part, self._keys, laws, known)
-            if sweep.work < self.work and routes[0].budget.allows(sweep.memory):
-                self._sweep, self.work = sweep, sweep.work
+            sweep = AcrossPhases(part, routes[0].budget)
+            work, memory = sweep.cost_with(self._shared())
+            if work < self.work and routes[0].budget.allows(memory):
+                self._sweep, self.work = sweep, work
+
+    def _shared(self) -> list[SharedChance]:
+        sharing: dict[Key, set[int]] = {}
+        for unit, keys in self._keys.items():
+            for key in keys:
+                sharing.setdefault(key, set()).add(unit)
+        return [
+            SharedChance(key[1], frozenset(units), partial(failures_among, *self._laws[key]))
+            for key, units in sharing.items()
+        ]
 
     def outcomes(self) -> FloatArray:
         """(3, phases): failed earlier, lost in the phase, or working at its end."""
         if self._sweep is not None:
-            return self._sweep.outcomes()
+            return self._sweep.outcomes(self._known, self._shared())[:, :, 0]
         rules = {key: gauss_rule(n, *self._laws[key]) for key, n in self._degrees.items()}
         width = int(max(1, min(_CHANCES_AT_ONCE / self._entries, _WORK_AT_ONCE / self._case_work)))
         total = np.zeros((3, len(self._known.stops)))

@@ -6,7 +6,7 @@ Interchangeable units are counted, not listed. The cost is linear in the number 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.kernel import expect
 from pmscore.engine.routes.phase_kernels import MODES, PHASE, ROW, advance, retreat
 from pmscore.engine.routes.route import Route, blaming
+from pmscore.engine.routes.shared_chances import SharedChance
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.symmetry import interchangeable
@@ -25,6 +26,7 @@ from pmscore.progress import Progress
 
 _WORK_PER_CALL = 2e8  # between returns to Python, where Ctrl-C is heard
 _STATES_PER_CALL = 2**16
+_CALL, _ENTRY_WORK = 3000, 4  # a call of NumPy in entries, and an entry in inner steps
 _HARDLY_ALIVE = 1e-50  # dividing by a smaller chance of being alive is not to be trusted
 
 
@@ -124,10 +126,10 @@ class AcrossPhases(Route):
             return None
         return AcrossPhases(self.part, self.budget, classes=list(alike.values()))
 
-    def _program(self, chances: Chances) -> _Program:
+    def _program(self, chances: Chances, work: float | None = None) -> _Program:
         with blaming(self.part):
             self.budget.require(self.memory)
-        expect(self.work * chances.cases * (1 + len(chances.stops) / len(self.used)))
+        expect((work or self.work) * chances.cases * (1 + len(chances.stops) / len(self.used)))
         axes = self._tables.axes.copy()
         axes[:, ROW] = [chances.row[units[0]] for units in self.classes]
         return _Program(axes, *self._tables[1:])
@@ -137,24 +139,36 @@ class AcrossPhases(Route):
         state[:, 0] = 1
         return state
 
-    def outcomes(self, chances: Chances) -> FloatArray:
+    def cost_with(self, shared: Sequence[SharedChance]) -> tuple[float, float]:
+        """The work and the memory of `outcomes` with these shared chances."""
+        states = float(min(self.states, 1e100))
+        alone = len(self.classes) - len({a for one in shared for a in one.axes(self.classes)})
+        passes = len(self.used) * (2 + alone) + sum(one.passes(self.classes) for one in shared)
+        return _ENTRY_WORK * passes * (states + _CALL), self.memory + 48 * states
+
+    def outcomes(self, chances: Chances, shared: Sequence[SharedChance] = ()) -> FloatArray:
+        """Units also fail by the `shared` chances, each of which acts as its phase starts."""
         if refined := self._refined(chances):
-            return refined.outcomes(chances)
+            return refined.outcomes(chances, shared)
         width = max(1, _STATES_PER_CALL // self.states)
         if chances.cases > width:
             batches = (slice(first, first + width) for first in range(0, chances.cases, width))
-            solved = [self.outcomes(chances.select(slice(None), cases)) for cases in batches]
+            solved = [self.outcomes(chances.select(slice(None), c), shared) for c in batches]
             return np.concatenate(solved, axis=2)
-        program = self._program(chances)
+        # NumPy applies the shared chances, which leaves the kernel little but the checks.
+        program = self._program(chances, 2 * self.states * len(self.used) if shared else None)
         outcomes = np.zeros((3, len(chances.stops), chances.cases))
         outcomes[2] = 1
         state, failed = self._start(chances.cases), np.zeros(chances.cases)
         end = int(np.searchsorted(program.steps[:, PHASE], chances.stops[-1], "right"))
-        stride = max(1, int(_WORK_PER_CALL * len(self.used) / self.work))
+        stride = 1 if shared else max(1, int(_WORK_PER_CALL * len(self.used) / self.work))
+        due = sorted(shared, key=lambda one: -one.phase)
         given = chances.whole, chances.stops, chances.partial
         with Progress("sweeping the phases", end) as progress:
             for first in range(0, end, stride):
                 last = min(first + stride, end)
+                while due and due[-1].phase <= program.steps[first, PHASE]:
+                    state = due.pop().thinned(state, self.classes, self.sizes)
                 advance(state, failed, first, last, *program, *given, outcomes, False)
                 progress.advance(last - first)
         return outcomes
