@@ -83,7 +83,7 @@ class Cluster:
         total = np.zeros((3, len(self._known.stops)))
         with Progress("averaging over the posterior", self._cases) as progress:
             for first in range(0, self._cases, width):
-                case = np.arange(first, min(first + width, self._cases))
+                case = np.arange(first, min(first + width, self._cases), dtype=np.int64)
                 weight, chances = np.ones(len(case)), {}
                 for key, (nodes, weights) in rules.items():
                     case, node = np.divmod(case, len(weights))

@@ -78,9 +78,10 @@ def _extend(vectors: IntArray, adds: IntArray, budget: Budget) -> tuple[IntArray
     sums = (adds[:, None] + vectors).reshape(-1, vectors.shape[1])
     base = int(sums.max()) + 1
     if sums.shape[1] == 1 and len(vectors) + 1 == base:
-        return np.arange(base)[:, None], sums.reshape(len(adds), -1)
+        return np.arange(base, dtype=np.int64)[:, None], sums.reshape(len(adds), -1)
     if base ** sums.shape[1] < 2**62:
-        keys = sums @ base ** np.arange(sums.shape[1])
+        # The default integer has 32 bits in NumPy 1 on Windows.
+        keys = sums @ base ** np.arange(sums.shape[1], dtype=np.int64)
         _, first, moves = np.unique(keys, return_index=True, return_inverse=True)
         return sums[first], moves.reshape(len(adds), -1)
     distinct, moves = np.unique(sums, axis=0, return_inverse=True)
