@@ -55,7 +55,10 @@ class kernel(Generic[P, T]):  # noqa: N801 - a decorator
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> T:
         if _Tier.compiled:
-            return (self._compiled or self._compile())(*args, **kwargs)
+            try:
+                return (self._compiled or self._compile())(*args, **kwargs)
+            except SystemError as error:
+                raise _behind(error) from None
         start = time.perf_counter()
         result = self._function(*args, **kwargs)
         _Tier.interpreted_seconds += time.perf_counter() - start
@@ -64,17 +67,19 @@ class kernel(Generic[P, T]):  # noqa: N801 - a decorator
         return result
 
     def _compile(self) -> Callable[P, T]:
-        import numba
-        from numba.extending import register_jitable
+        from pmscore.engine import machine_code
 
         with _Tier.lock:
             while _Tier.helpers:
-                register_jitable(error_model="numpy", forceinline=True)(_Tier.helpers.pop())
-            options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
-            compiled: Callable[P, T]
-            try:
-                compiled = numba.njit(cache=True, **options)(self._function)
-            except RuntimeError:  # no folder to keep the cache in
-                compiled = numba.njit(**options)(self._function)
+                machine_code.inline(_Tier.helpers[-1])
+                _Tier.helpers.pop()  # only now, so that Ctrl-C cannot lose one
+            compiled: Callable[P, T] = self._compiled or machine_code.compiled(self._function)
             self._compiled = compiled
         return compiled
+
+
+def _behind(error: BaseException) -> BaseException:
+    """Ctrl-C is heard as Numba hands back an array, and Python then wraps it in SystemErrors."""
+    while isinstance(error, SystemError) and error.__cause__ is not None:
+        error = error.__cause__
+    return error
