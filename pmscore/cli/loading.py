@@ -32,7 +32,7 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     add("--house-event", "house_events", "NAME=true|false", "set a house event", "append")
     add("--include", "include", "FILE", "another file of the same Open-PSA model", "append")
     add("--deviates", "deviates", "mean", "take a tree's uncertain parameters at their means")
-    add("--source", "source", "VERTEX", "where a graph starts (default s)")
+    add("--source", "source", "VERTEX", "where a graph starts, by name or id (default s)")
     add("--target", "target", "VERTEX", "where it ends (default t)")
     add("--failing", "failing", "WHAT", "what fails in a graph: vertices, links or both")
     _add_table_options(parser)

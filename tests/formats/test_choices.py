@@ -1,12 +1,14 @@
 """Users say which column is which, which to ignore, and how a file is encoded."""
 
 import math
+from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import pmscore
 from pmscore.cli.main import main
+from pmscore.formats.io.text import read_text
 from pmscore.formats.tables import doubts
 from pmscore.formats.tables.reader import read_table, reading
 from tests.formats.files import refusal, workbook, written
@@ -119,3 +121,19 @@ def test_a_column_that_would_change_the_answer_is_refused_until_it_is_ignored(do
     assert f'"{heading}"' in message and doubt.what in message and "--ignore" in message
     with reading(ignore=[heading]):
         assert read_table(frame, ["time"], doubts=[doubt]).columns == ("time",)
+
+
+def test_a_study_takes_the_options_for_its_variants(capsys):
+    written("parts.csv", "component,rate\na,0.001\n")
+    written("m.toml", MISSION.format('"parts.csv"', "a"))
+    written("v.csv", "Length,Who\n1000,me\n")
+    flags = ["--column", "run.duration=Length", "--ignore", "Who"]
+    assert main(["study", "m.toml", "v.csv", *flags]) == 0
+    assert "0.3678" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("declared", ["UTF-8", "ISO-8859-1"])
+def test_xml_keeps_its_own_encoding(declared):
+    text = f'<?xml version="1.0" encoding="{declared}"?><a name="é"/>'
+    with reading(encoding="cp1251"):
+        assert read_text(Path(written("a.xml", text.encode(declared)))) == text

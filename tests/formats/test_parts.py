@@ -178,6 +178,55 @@ def test_a_formula_gives_its_saved_result_or_is_refused():
     assert one_phase(edited(name, b"<v />", b"<v>0.002</v>")).reliability() == close(exp(-0.2))
 
 
+FORMULA = b'<c r="C2"><f>1/10</f><v /></c>'
+IDLING = [["component", "rate", "idle"], ["a", 0.002, "=1/10"]]
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        '<c r="C2" t="str"><f>1/10</f></c>',  # as R's openxlsx saves it
+        '<c r="C2" t="str"><f>IF(B2,0.1,"")</f></c>',
+        '<c r="C2" t="str"><f>B2*50</f><v></v></c>',
+        '<c r="C2" t="b"><f>1/10</f></c>',
+        '<c r="C2" t="e"><f>1/0</f><v>#DIV/0!</v></c>',
+        '<c r="C2" t="inlineStr"><f>1/10</f></c>',
+        '<c r="C2"><f t="array" ref="C2">1/10</f></c>',
+    ],
+)
+def test_a_formula_with_no_result_is_never_an_empty_cell(cell):
+    name = calculated(edited(workbook("parts.xlsx", Parts=IDLING), FORMULA, cell.encode()))
+    assert "row 2: idle holds" in refusal(one_phase, name)
+
+
+def calculated(name):
+    """As if saved by a program that works its formulas out."""
+    return edited(Path(name).rename("draft.xlsx"), b'fullCalcOnLoad="1"', b"")
+
+
+def test_a_formula_whose_result_is_empty_text_is_an_empty_cell():
+    cell = b'<c r="C2" t="str"><f>IF(B2,"",1)</f><v></v></c>'
+    name = edited(workbook("parts.xlsx", Parts=IDLING), FORMULA, cell)
+    assert "no result" in refusal(one_phase, name)
+    assert one_phase(calculated(name)).types[0].idle == "paused"
+
+
+def test_an_array_formula_with_no_results_spoils_its_whole_range():
+    cell = b'<c r="C2"><f t="array" ref="C2:C3">{0.1;0.2}</f><v>0.1</v></c>'
+    name = edited(workbook("parts.xlsx", Parts=[*IDLING, ["b", 0.1]]), FORMULA, cell)
+    assert "row 3: idle holds a formula" in refusal(one_phase, name, "a & b")
+
+
+def test_a_row_of_totals_needs_no_results():
+    rows = [["component", "rate"], ["a", 0.002], ["Total", "=SUM(B2:B2)"]]
+    assert one_phase(workbook("parts.xlsx", Parts=rows)).reliability() == close(exp(-0.2))
+
+
+def test_a_heading_with_no_result_does_not_hide_its_column():
+    name = workbook("parts.xlsx", Parts=[["component", "rate", "=Z1"], ["a", 0.1, 0.5]])
+    assert "the heading of column 3 holds a formula" in refusal(one_phase, name)
+
+
 def test_a_sheet_that_understates_its_size_is_read_in_full():
     name = workbook("parts.xlsx", Parts=[["component", "rate"], ["a", 0.001], ["b", 0.002]])
     assert one_phase(edited(name, b"A1:B3", b"A1:A2"), "a & b").reliability() == close(exp(-0.3))

@@ -175,7 +175,7 @@ SHEETS = {
 
 
 def save(name, content, encoding):
-    if encoding == "Western code page":  # which warns only where another page reads as well
+    if encoding == "Western code page":
         warnings.filterwarnings("ignore", ".*does not say its encoding")
     return written(name, ENCODINGS[encoding](content))
 
@@ -261,7 +261,6 @@ def test_a_key_given_twice_in_json_is_not_overwritten():
     assert '"time_unit" is given more than once' in refusal(pmscore.load, twice)
 
 
-@pytest.mark.filterwarnings("ignore:.*does not say its encoding")
 @pytest.mark.parametrize(
     ("page", "names"),
     [
@@ -278,8 +277,15 @@ def test_a_key_given_twice_in_json_is_not_overwritten():
 )
 def test_names_survive_each_windows_code_page(page, names):
     rows = [["component", "rate"], *([name, 0.001] for name in names)]
-    loaded = one_phase(written("parts.csv", text(rows).encode(page)), " & ".join(names))
+    with warned(f"by a guess is read as {page}.*--encoding"):
+        loaded = one_phase(written("parts.csv", text(rows).encode(page)), " & ".join(names))
     assert [kind.name for kind in loaded.types] == names
+
+
+@pytest.mark.parametrize(("page", "name"), [("cp1257", "Vožtuvėlis"), ("cp1255", "משאבה")])
+def test_a_code_page_that_is_not_tried_is_never_garbled_in_silence(page, name):
+    with warned("by a guess"):
+        read_lives(written("lives.csv", f"type,time\n{name},5\n".encode(page)), None)
 
 
 def test_a_doubtful_code_page_is_said_with_the_word_that_it_gave():

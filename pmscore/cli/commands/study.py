@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING
 
 import pmscore
 from pmscore import digits
-from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.loading import add_data_options, add_mission, opened, table_options
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import table
 from pmscore.cli.workers import add_workers, executor_for
+from pmscore.formats.tables.choices import reading
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,13 +26,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="a CSV or xlsx table with columns such as pump.rate and launch.duration",
     )
+    add_data_options(parser)
     add_workers(parser)
     add_output(parser)
 
 
 def run(args: argparse.Namespace) -> None:
     with opened(args) as mission, executor_for(args) as executor:
-        emit(pmscore.study(mission, args.variants, executor=executor), args, _shown)
+        with reading(**table_options(args)):
+            found = pmscore.study(mission, args.variants, executor=executor)
+        emit(found, args, _shown)
 
 
 def _shown(frame: pd.DataFrame) -> str:

@@ -25,7 +25,7 @@ _MIXED = "UTF-8 with stray Western letters"
 
 
 def guess(data: bytes, path: Path) -> str:
-    """The likeliest reading. It warns unless every likely code page gives the same text."""
+    """The likeliest reading. It always warns, as the file may be in a page that is not tried."""
     readings = {_MIXED: _mixed(data)}
     for page in _PAGES:
         with suppress(UnicodeError):
@@ -39,15 +39,15 @@ def guess(data: bytes, path: Path) -> str:
     first = _FOREIGN.search(text)
     start = first.start() if first else 0
     line = text.count("\n", 0, start) + 1
+    fix = "give its encoding (--encoding NAME, or encoding), or save it as UTF-8"
     if "\ufffd" in text or "\0" in text:
-        raise ModelError(f"line {line} is not text in a known encoding; save the file as UTF-8")
-    if faults[best] or any(not n and readings[page] != text for page, n in faults.items()):
-        words = text[max(start - 10, 0) : start + 20]
-        shown = next(word for word in _WORD.findall(words) if not word.isascii())
-        warn(
-            f"{path}: the file does not say its encoding, and is read as {best}, so line {line} "
-            f'has "{shown}"; if that is wrong, save the file as UTF-8'
-        )
+        raise ModelError(f"line {line} is not text in a known encoding; {fix}")
+    words = _WORD.findall(text[max(start - 10, 0) : start + 20])
+    shown = next((word for word in words if not word.isascii()), "")
+    warn(
+        f"{path}: the file does not say its encoding, and by a guess is read as {best}, so line "
+        f'{line} has "{shown}"; if that is wrong, {fix}'
+    )
     return text
 
 

@@ -45,10 +45,8 @@ def read_bytes(path: Path) -> bytes:
             if len(data) > size:  # a pipe, which has no size
                 data += file.read(MAX_FILE_BYTES)
     except FileNotFoundError:
-        near = unknown("file", path.name, _siblings(path))
-        hint = (
-            near[near.index("(did you mean") :] if "(did you mean" in near else "(check the path)"
-        )
+        near = unknown("file", path.name, _siblings(path)).suggestions
+        hint = f'(did you mean "{near[0]}"?)' if near else "(check the path)"
         raise ModelError(f"there is no such file {hint}") from None
     except (OSError, ValueError) as error:
         raise ModelError(f"the file cannot be read: {_reason(error)}") from None

@@ -67,7 +67,7 @@ def _decoded(data: bytes, path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise ModelError("this is a workbook or an archive, not text; give it its own extension")
     stated = stated_encoding()
-    if stated and not _is_unicode(data, path):
+    if stated and not _shows_its_own(data, path):
         try:
             return data.decode(stated)
         except UnicodeError as error:
@@ -86,11 +86,13 @@ def _decoded(data: bytes, path: Path) -> str:
     return guess(data.removeprefix(codecs.BOM_UTF8), path)
 
 
-def _is_unicode(data: bytes, path: Path) -> bool:
-    """By its mark; or as a mission in UTF-8, whose parts list may be in another encoding."""
-    if path.suffix.lower() in (".toml", ".json") and b"\0" not in data:
-        return data.decode("utf-8", "ignore").encode() == data
-    return data.startswith((codecs.BOM_UTF8, *_MARKS))
+def _shows_its_own(data: bytes, path: Path) -> bool:
+    """By a mark, or by its format's rules. A stated encoding is then for the files beside it."""
+    if data.startswith((codecs.BOM_UTF8, *_MARKS)):
+        return True
+    if data.lstrip()[:1] != b"<" and path.suffix.lower() not in (".toml", ".json"):
+        return False
+    return bool(_marked(data)) or data.decode("utf-8", "ignore").encode() == data
 
 
 def _codec(name: object) -> str | None:

@@ -82,7 +82,9 @@ class Header:
                 if name is None:
                     continue
             elif isinstance(cell, Unreadable):
-                raise ModelError(f"the heading of column {position + 1} {cell.cause}")
+                if _filled(lines, position):
+                    raise ModelError(f"the heading of column {position + 1} {cell.cause}")
+                continue
             elif name in named:
                 continue  # the user has picked another column for it
             elif name in exact and folded(split_heading(str(cell))[0]) not in self._own:
@@ -199,6 +201,8 @@ def units_in(cells: Mapping[str, Any]) -> list[str] | None:
     """The units, if that is all that this row under the header holds."""
     units = []
     for column, cell in cells.items():
+        if isinstance(cell, Unreadable):
+            return None
         text = "" if cell is None else str(cell)
         unit = text.strip("()[] ")
         if unit.lower() in ("-", "unit", "units"):

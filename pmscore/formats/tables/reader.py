@@ -14,7 +14,15 @@ from pmscore.formats.io.files import read_bytes
 from pmscore.formats.io.text import read_text
 from pmscore.formats.tables.choices import reading
 from pmscore.formats.tables.doubts import Doubt
-from pmscore.formats.tables.grids import MAX_CELLS, Grid, Line, cleaned, split_text, too_large
+from pmscore.formats.tables.grids import (
+    MAX_CELLS,
+    Grid,
+    Line,
+    Unreadable,
+    cleaned,
+    split_text,
+    too_large,
+)
 from pmscore.formats.tables.headers import Column, Header, is_number, units_in
 from pmscore.formats.tables.rows import Row, Table
 from pmscore.formats.tables.sheets import Workbook
@@ -192,4 +200,5 @@ def _is_total(lines: list[Line]) -> bool:
     first, *rest = [cell for cell in lines[-1][1] if cell is not None]
     if not isinstance(first, str) or folded(first) not in _TOTALS:
         return False
-    return all(map(is_number, rest)) and not any(first in cells for _, cells in lines[:-1])
+    sums = all(is_number(cell) or isinstance(cell, Unreadable) for cell in rest)
+    return sums and not any(first in cells for _, cells in lines[:-1])

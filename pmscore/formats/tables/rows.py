@@ -110,7 +110,7 @@ class Row:
         return f"{self._table.place}: {self.label}" if self._table.place else self.label
 
     def error(self, cause: str) -> ModelError:
-        return ModelError(f"{self.place}: {cause}")
+        return ModelError(cause).at(self.place)
 
     def cell(self, column: str) -> Any:
         """The cell as it is, less stray spaces. None if it is empty, or there is no such column."""

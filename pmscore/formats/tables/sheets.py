@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 from pathlib import Path
 from typing import Any
 
@@ -31,6 +31,9 @@ EXCEL_ROWS = 1_048_576
 _MERGED = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _COLUMN = re.compile(rb'<c r="([A-Z]{1,3})[0-9]')
 _LITERAL = re.compile(r'"[^"]*"|\\.')  # in a cell's format, text that is only shown
+_RECALCULATE = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
+# Without one of these, or a lone reference, a formula is arithmetic, and cannot give "".
+_MAY_BE_TEXT = re.compile(r"""["&]|\w\(|^=\+?(?:'.*'!)?[^\W\d][\w.!$]*$|^=\$[\w$]+$""")
 _UNCOMPUTED = Unreadable("holds a formula with no result yet; open the workbook and save it again")
 
 
@@ -53,7 +56,7 @@ class Workbook:
                 _check_size(archive.read(part))
             # Programs that cannot calculate set this, and save 0 as each formula's result.
             books = [archive.read(p) for p in parts if p.filename.endswith("workbook.xml")]
-            self._stale = any(b'fullCalcOnLoad="1"' in book for book in books)
+            self._stale = any(_RECALCULATE.search(book) for book in books)
             self._book = self._opened(results=False)
         self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
 
@@ -81,16 +84,18 @@ class Workbook:
             with self._book[name]._get_source() as source:
                 xml = source.read()
             rows: dict[int, list[Any]] = {}
-            formulas: dict[int, list[int]] = {}
+            formulas: dict[tuple[int, int], str] = {}
             for number, cells in _rows(self._book[name]):
                 rows[number] = [_value(cell) for cell in cells]
-                if at := [i for i, cell in enumerate(cells) if cell.data_type == "f"]:
-                    formulas[number] = at
-            for number, cells in _rows(self._results[name]) if formulas else ():
-                for i in formulas.get(number, ()):
-                    rows[number][i] = self._result(cells[i])
+                for i, cell in enumerate(cells):
+                    if cell.data_type == "f":
+                        formulas |= _filled_by(cell.value, number, i, MAX_CELLS - len(formulas))
+            if formulas:
+                self._put_results(name, rows, formulas, _empty_texts(xml))
             _fill_merged(rows, _MERGED.findall(xml))
-        lines = [(n, row) for n, row in rows.items() if any(cell is not None for cell in row)]
+        lines = [
+            (n, row) for n, row in sorted(rows.items()) if any(cell is not None for cell in row)
+        ]
         return Grid(f'{self.path}: sheet "{name}"', lines)
 
     def top_texts(self, name: str) -> list[list[str]]:
@@ -99,9 +104,53 @@ class Workbook:
             rows = islice(_rows(self._book[name]), HEADER_WITHIN)
             return [[c.value for c in cells if isinstance(c.value, str)] for _, cells in rows]
 
-    def _result(self, cell: Any) -> Any:
-        missing = cell.data_type == "n" and (cell.value is None or (self._stale and not cell.value))
-        return _UNCOMPUTED if missing else _value(cell)
+    def _put_results(
+        self,
+        name: str,
+        rows: dict[int, list[Any]],
+        formulas: dict[tuple[int, int], str],
+        empty_texts: set[tuple[int, int]],
+    ) -> None:
+        """A formula reads as empty only where "" was saved as its result."""
+        for number, i in formulas:
+            row = rows.setdefault(number, [])
+            row += [None] * (i + 1 - len(row))
+            empty = (number, i) in empty_texts and _MAY_BE_TEXT.search(formulas[number, i])
+            row[i] = None if empty and not self._stale else _UNCOMPUTED
+        placeholders = (None, 0, "0") if self._stale else (None,)
+        for number, cells in _rows(self._results[name]):
+            for i, cell in enumerate(cells):
+                if (number, i) in formulas and cell.value not in placeholders:
+                    rows[number][i] = _value(cell)
+
+
+def _filled_by(formula: Any, number: int, i: int, most: int) -> dict[tuple[int, int], str]:
+    """An array's formula stands in its first cell, and gives the results of a whole range."""
+    from openpyxl.utils import range_boundaries
+
+    if isinstance(formula, str):
+        return {(number, i): formula}
+    left, top, right, bottom = range_boundaries(formula.ref)
+    if bottom > MAX_ROWS + HEADER_WITHIN or right * (bottom - top + 1) > most:
+        raise too_large(f"{MAX_CELLS:,} cells")
+    cells = product(range(top, bottom + 1), range(left - 1, right))
+    return dict.fromkeys(cells, getattr(formula, "text", ""))
+
+
+def _empty_texts(xml: bytes) -> set[tuple[int, int]]:
+    """The cells whose saved result is "". To openpyxl, that is the same as having none."""
+    from openpyxl.utils import coordinate_to_tuple
+    from openpyxl.xml.functions import iterparse
+
+    found = set()
+    for _, element in iterparse(io.BytesIO(xml)) if b"str" in xml else ():
+        if element.tag.endswith("}row"):
+            for cell in element:
+                if cell.get("t") == "str" and cell.get("r") and cell.findtext("{*}v") == "":
+                    number, column = coordinate_to_tuple(cell.get("r"))
+                    found.add((number, column - 1))
+            element.clear()
+    return found
 
 
 def _check_size(xml: bytes) -> None:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, located
+from pmscore.formats.tables.choices import current_choices
 from pmscore.formats.tables.evidence import TableSource
 from pmscore.formats.tables.grids import Percent
 from pmscore.formats.tables.reader import Row, read_table
@@ -38,7 +39,12 @@ def read_variants(source: TableSource | Mapping[str, Any], model: Model) -> Vari
             source = pd.DataFrame(source)
         except ValueError as error:
             raise ModelError(f"give each column as a list, all of one length ({error})") from None
-    if isinstance(source, pd.DataFrame) and (plain := _plain(source, model)) is not None:
+    as_it_is = not current_choices()
+    if (
+        isinstance(source, pd.DataFrame)
+        and as_it_is
+        and (plain := _plain(source, model)) is not None
+    ):
         return plain
     table = read_table(source, _LABELS, keep_others=True, sheet="variants")
     rows = list(table)
