@@ -12,14 +12,13 @@ from pmsbridge.answers import Counts, shares_of
 from pmsbridge.errors import RError, RUnavailableError
 from pmsbridge.routes import Question, question_for
 from pmsbridge.session import call, running
-from pmsbridge.systems import beyond_a_system, known_fault, model_of
+from pmsbridge.systems import beyond_a_system, known_fault, require_mission, types_in
 from pmsbridge.tables import signature_from_r
 
 from pmscore.errors import LimitError, ModelError
 from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
-from pmscore.model.model import Model
 from pmscore.model.network import Network
 from pmscore.model.phase import Phase, Structure
 from pmscore.model.values import as_number
@@ -46,32 +45,32 @@ def crosscheck(mission: Mission, max_seconds: float = 120) -> pd.DataFrame:
 
     A phase that the package is forecast to need more than `max_seconds` for is not checked.
     """
-    model = model_of(mission)
+    require_mission(mission)
     limit = as_number(max_seconds, "max_seconds", above=True)
-    phases = {phase.structure: phase for phase in model.phases}  # a repeated one is asked once
+    phases = {phase.structure: phase for phase in mission.phases}  # a repeated one is asked once
     verdicts: dict[Structure, Verdict] = {}
     questions: dict[Structure, Question] = {}
     for structure, phase in phases.items():
         try:
-            questions[structure] = _question(model, phase, limit)
+            questions[structure] = _question(mission, phase, limit)
         except (LimitError, ModelError) as error:
             verdicts[structure] = Verdict(reason=str(error))
     total = sum(part.seconds for question in questions.values() for part in question)
     with Progress("ReliabilityTheory", total) as progress:
         for structure, question in questions.items():
             try:
-                verdicts[structure] = _verdict(model, phases[structure], question, progress)
+                verdicts[structure] = _verdict(mission, phases[structure], question, progress)
             except (LimitError, ModelError, RError, RUnavailableError) as error:
                 verdicts[structure] = Verdict(reason=str(error))
-    return pd.DataFrame([{"phase": p.name} | vars(verdicts[p.structure]) for p in model.phases])
+    return pd.DataFrame([{"phase": p.name} | vars(verdicts[p.structure]) for p in mission.phases])
 
 
-def _question(model: Model, phase: Phase, limit: float) -> Question:
+def _question(mission: Mission, phase: Phase, limit: float) -> Question:
     structure = phase.structure
     fault = known_fault(structure) if isinstance(structure, Network) else None
-    if reason := beyond_a_system(model, phase) or fault:
+    if reason := beyond_a_system(mission, phase) or fault:
         raise ModelError(reason)
-    types = {name: model.type_of[name].name for name in phase.components}
+    types = types_in(mission, phase)
     question = question_for(structure, types)
     seconds = sum(part.seconds for part in question)
     if seconds > limit:
@@ -85,14 +84,17 @@ def _question(model: Model, phase: Phase, limit: float) -> Question:
     return question
 
 
-def _verdict(model: Model, phase: Phase, question: Question, progress: Progress) -> Verdict:
+def _verdict(mission: Mission, phase: Phase, question: Question, progress: Progress) -> Verdict:
     call("needs", "ReliabilityTheory")
     members: dict[str, list[str]] = {}
-    for name in phase.components:
-        members.setdefault(model.type_of[name].name, []).append(name)
-    types = [kind.name for kind in model.types if kind.name in members]
-    alone = Model(tuple(ComponentType(name, members[name]) for name in types), (phase,))
-    table = Mission._of(alone).signature().to_frame()
+    for name, kind in types_in(mission, phase).items():
+        members.setdefault(kind, []).append(name)
+    types = [kind.name for kind in mission.types if kind.name in members]
+    table = (
+        Mission([ComponentType(name, members[name]) for name in types], [phase])
+        .signature()
+        .to_frame()
+    )
     counts = map(tuple, table[types].to_numpy().tolist())
     ours = dict(zip(counts, table[PROBABILITY].tolist(), strict=True))
     theirs = shares_of(question, types, lambda part: _ask(part, progress))

@@ -59,11 +59,12 @@ class Question:
 
     @property
     def route(self) -> str:
-        ways = dict.fromkeys(question._way() for question in self)
+        ways = dict.fromkeys(question.way for question in self)
         calls = len(list(self))
-        return f"{calls} modules: {', '.join(ways)}" if self.modules else self._way()
+        return f"{calls} modules: {', '.join(ways)}" if self.modules else self.way
 
-    def _way(self) -> str:
+    @property
+    def way(self) -> str:
         if self.cuts is not None:
             return "cut sets"
         return "copies" if len(set(self.layout.shows)) < len(self.layout.shows) else "direct"

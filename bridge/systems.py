@@ -16,19 +16,20 @@ from pmsbridge.logic import tree_of
 from pmsbridge.session import running
 from pmsbridge.vectors import values_from_r
 
-from pmscore.errors import ModelError, listed, located
+from pmscore.errors import ModelError, listed, located, unknown
 from pmscore.formats.imported import Imported
-from pmscore.formats.r.graphs import COPY_OF, COPY_TYPE, TYPE, RGraph, one_phase, system_of
+from pmscore.formats.r.graphs import COPY_OF, COPY_TYPE, TYPE, RGraph, system_of
 from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
-from pmscore.model.model import Model
 from pmscore.model.network import ENDS, Network
 from pmscore.model.phase import Phase
+from pmscore.model.values import as_name
 
 
 def from_r(system: Any, name: str = "system", duration: float = 1) -> Mission:
     """A system, an igraph object or a catalogue's entry, as a mission of one phase."""
-    return Mission._of(one_phase(_imported(system), name, duration))
+    imported = _imported(system)
+    return Mission(imported.types, [Phase(name, duration, structure=imported.structure)])
 
 
 def phase_from_r(system: Any, name: str, duration: float) -> Phase:
@@ -38,16 +39,22 @@ def phase_from_r(system: Any, name: str, duration: float) -> Phase:
 
 def to_r(mission: Mission, phase: str | None = None, *, numbered: bool = False) -> Any:
     """A phase (by default the last) as a system. `numbered` names its components 1 to n."""
-    model = model_of(mission)
-    chosen = model.phases[model.phase_index(phase)]
+    require_mission(mission)
+    phases = {each.name: each for each in mission.phases}
+    name = mission.phases[-1].name if phase is None else as_name(phase, "phase name")
+    if name not in phases:
+        raise ModelError(unknown("phase", name, phases))
+    chosen = phases[name]
     with located(f'phase "{chosen.name}"'):
-        if reason := beyond_a_system(model, chosen):
+        if reason := beyond_a_system(mission, chosen):
             raise ModelError(reason)
-        types = {name: model.type_of[name].name for name in chosen.components}
+        types = types_in(mission, chosen)
         structure = chosen.structure
         if isinstance(structure, Network):
             layout = Layout(structure.components, draw_network(structure), types, structure.one_way)
             caution = known_fault(structure)
+            if not caution and not structure.can_work():
+                caution = "it has no path, on which ReliabilityTheory with igraph 2 answers wrongly"
         else:
             drawing = draw(tree_of(structure))
             layout = Layout(drawing.shows, drawing.edges(), types)
@@ -111,24 +118,29 @@ class Layout:
         return graph_from_frames(pd.DataFrame(vertices), edges if ends else edges[["from", "to"]])
 
 
-def model_of(mission: Mission) -> Model:
+def require_mission(mission: object) -> None:
     if not isinstance(mission, Mission):
         raise ModelError(f"expected a Mission, not a {type(mission).__name__}; use pmscore.load()")
-    return mission._model
 
 
-def beyond_a_system(model: Model, phase: Phase) -> str | None:
+def types_in(mission: Mission, phase: Phase) -> dict[str, str]:
+    """The type of each component that the phase uses."""
+    type_of = {name: kind.name for kind in mission.types for name in kind.components}
+    return {name: type_of[name] for name in phase.components}
+
+
+def beyond_a_system(mission: Mission, phase: Phase) -> str | None:
     """What the phase has that a system cannot carry."""
     used = set(phase.components)
-    if modes := [kind.name for kind in model.types if kind.modes and used & set(kind.components)]:
+    if modes := [kind.name for kind in mission.types if kind.modes and used & set(kind.components)]:
         return f"ReliabilityTheory has no failure modes, which type {listed(modes)} has"
     if shared := [
-        kind.name for kind in model.types if kind.beta_factor and used & set(kind.components)
+        kind.name for kind in mission.types if kind.beta_factor and used & set(kind.components)
     ]:
         return (
             f"ReliabilityTheory has no common causes, and type {listed(shared)} has a beta_factor"
         )
-    if causes := [cause.name for cause in model.common_causes if used & set(cause.components)]:
+    if causes := [cause.name for cause in mission.common_causes if used & set(cause.components)]:
         return f"ReliabilityTheory has no common causes, and {listed(causes)} strikes this phase"
     return None
 

@@ -112,7 +112,9 @@ def test_odd_names_and_idle_components_give_no_false_difference(types, structure
     assert (row["status"], row["reason"]) == ("agrees", "")
 
 
-@pytest.mark.parametrize("diagram", ["s -- a, b -- t", "s -- a -- b, t"])
+@pytest.mark.parametrize(
+    "diagram", ["s -- a, b -- t", "s -- a -- b, t", "s, a -- b -- t", "s, a, b, t"]
+)
 def test_a_phase_that_always_fails_agrees(diagram):
     need_reliability_theory()
     with pytest.warns(pmscore.PmscoreWarning, match="always fails"):

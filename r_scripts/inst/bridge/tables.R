@@ -14,5 +14,10 @@ tableOf <- function(columns, phased) {
 }
 
 survivalSignature <- function(system, cutsets) {
+  # With no path the one minimal cut set is empty. igraph 2 does not list it among the separators,
+  # and the package would then take the system for one that works.
+  if (is.null(cutsets) && !"t" %in% igraph::subcomponent(system, "s", "out")$name) {
+    cutsets <- list(integer())
+  }
   ReliabilityTheory::computeSystemSurvivalSignature(system, cutsets)
 }
