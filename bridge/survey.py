@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import functools
+import importlib
 import os
 import re
 import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from importlib import metadata
 from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
 from pmsbridge.errors import RUnavailableError
 
@@ -42,9 +46,40 @@ def survey() -> dict[str, Part]:
 
 
 def rscript() -> str | None:
-    """That of the R which rpy2 would embed."""
-    home = os.environ.get("R_HOME")
-    return shutil.which("Rscript", path=os.path.join(home, "bin") if home else None)
+    """That of the R which rpy2 would embed: by R_HOME, else the PATH, else Windows' registry."""
+    home = os.environ.get("R_HOME") or _home_from_path() or _home_from_registry()
+    if not home:
+        return shutil.which("Rscript")
+    folders = [os.path.join(home, "bin"), os.path.join(home, "bin", "x64")]
+    return shutil.which("Rscript", path=os.pathsep.join(folders))
+
+
+def _home_from_path() -> str | None:
+    program = shutil.which("R")
+    return _home_of(program) if program else None
+
+
+@functools.cache
+def _home_of(program: str) -> str | None:
+    done = _run(program, "RHOME")
+    # A warning may come first.
+    return None if done.returncode else done.stdout.strip().rpartition("\n")[2]
+
+
+def _home_from_registry() -> str | None:
+    """R's installer for Windows leaves the PATH alone, and records each version here."""
+    try:
+        registry: Any = importlib.import_module("winreg")
+    except ImportError:
+        return None
+    for hive in (registry.HKEY_CURRENT_USER, registry.HKEY_LOCAL_MACHINE):
+        with suppress(OSError), registry.OpenKey(hive, r"Software\R-core\R") as key:
+            names = [registry.EnumKey(key, i) for i in range(registry.QueryInfoKey(key)[0])]
+            versions = [name for name in names if re.fullmatch(r"\d+(\.\d+)*", name)]
+            newest = max(versions, key=lambda name: [*map(int, name.split("."))], default="")
+            with registry.OpenKey(key, newest) as entry:
+                return str(registry.QueryValueEx(entry, "InstallPath")[0])
+    return None
 
 
 def _r_version() -> str | None:
@@ -100,7 +135,7 @@ def r_cure() -> str:
 
 def package_cure(name: str) -> str:
     if name == "testthat":
-        return "Rscript -e \"install.packages('testthat')\""
+        return f"{_quoted(rscript() or 'Rscript')} -e \"install.packages('testthat')\""
     return f"{_quoted(sys.executable)} -m pmsbridge install"
 
 

@@ -2,7 +2,9 @@
 
 import re
 import sys
+from contextlib import nullcontext
 from importlib import metadata
+from types import SimpleNamespace
 
 import pytest
 from pmsbridge import survey
@@ -21,7 +23,7 @@ def no_r(monkeypatch, tmp_path):
 
 @pytest.fixture
 def no_package(monkeypatch, tmp_path):
-    need_r("jsonlite")
+    need_r("jsonlite", "rpy2")  # the embedded R must start before the package is hidden
     monkeypatch.delenv("PMSCORE_OFFLINE", raising=False)
     for name, value in without_reliability_theory(tmp_path).items():
         monkeypatch.setenv(name, str(value))
@@ -94,6 +96,55 @@ def test_a_wrong_r_home_is_named(monkeypatch, tmp_path, capsys):
     _, found, cures = doctor(capsys)
     assert found["R"] == f'is not in R_HOME, which is "{tmp_path}"'
     assert "R_HOME" in cures[0]
+
+
+def r_in(home, folder="bin"):
+    (home / folder).mkdir(parents=True)
+    (home / folder / "Rscript").touch(0o755)
+    return str(home / folder / "Rscript")
+
+
+def registry_of(user, machine):
+    """A stand-in for winreg. A key is a dict of its subkeys, and holds its values under None."""
+
+    def find(table, name):
+        if name not in table:
+            raise FileNotFoundError(name)
+        return table[name]
+
+    def hive(homes):
+        versions = {name: {None: {"InstallPath": str(home)}} for name, home in homes.items()}
+        return {r"Software\R-core\R": versions} if homes else {}
+
+    return SimpleNamespace(
+        HKEY_CURRENT_USER=hive(user),
+        HKEY_LOCAL_MACHINE=hive(machine),
+        OpenKey=lambda key, name: nullcontext(find(key, name) if name else key),
+        QueryInfoKey=lambda key: (len(key), 0, 0),
+        EnumKey=lambda key, i: list(key)[i],
+        QueryValueEx=lambda key, name: (find(key.get(None, {}), name), 1),
+    )
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="its stand-ins for R are not .exe files")
+def test_r_is_found_by_r_home_then_the_path_then_the_registry(no_r, monkeypatch, tmp_path):
+    old, new, own, listed, chosen = (tmp_path / name for name in "abcde")
+    machine = {"4.9.1": old, "4.10.0": new, "4.11.0 Pre-release": old}
+    monkeypatch.setitem(sys.modules, "winreg", registry_of({}, {}))
+    assert survey.rscript() is None
+
+    monkeypatch.setitem(sys.modules, "winreg", registry_of({}, machine))
+    assert r_in(new, "bin/x64") == survey.rscript()
+
+    monkeypatch.setitem(sys.modules, "winreg", registry_of({"4.2.2": own}, machine))
+    assert r_in(own) == survey.rscript()
+
+    (tmp_path / "R").write_text(f"#!/bin/sh\necho WARNING: ignoring\necho '{listed}'\n")
+    (tmp_path / "R").chmod(0o755)
+    assert r_in(listed) == survey.rscript()
+
+    monkeypatch.setenv("R_HOME", str(chosen))
+    assert r_in(chosen) == survey.rscript()
 
 
 @pytest.mark.parametrize("words", [["install"], ["doctor", "--rpy2"]])
