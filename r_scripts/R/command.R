@@ -59,6 +59,8 @@ run <- function(program, arguments, folder, result = "") {
 # The caller never saw the files in `folder`, and a CSV's line 2 is the data frame's row 1.
 inCallersTerms <- function(lines, folder) {
   ours <- grepl(folder, lines, fixed = TRUE)
+  # On Windows the program writes a backslash where R wrote a slash.
+  lines <- gsub(paste0(folder, "\\"), file.path(folder, ""), lines, fixed = TRUE)
   lines <- gsub(file.path(folder, "mission.json: "), "", lines, fixed = TRUE)
   for (name in sub("[.]csv$", "", list.files(folder, "[.]csv$"))) {
     lines <- gsub(file.path(folder, paste0(name, ".csv")), name, lines, fixed = TRUE)
@@ -69,10 +71,11 @@ inCallersTerms <- function(lines, folder) {
   gsub(file.path(folder, ""), "", lines, fixed = TRUE)
 }
 
+# Spelt as the program will spell it in a message, whatever slashes, dots or links TMPDIR has.
 newFolder <- function() {
-  folder <- tempfile("pmscore")
+  folder <- tempfile("pmscore", tempdir(check = TRUE))
   dir.create(folder)
-  folder
+  normalizePath(folder)
 }
 
 # NA unsets a variable. Gives the values before.

@@ -1,5 +1,6 @@
 """The R package, as R itself judges it."""
 
+import pytest
 from pmsbridge.survey import SCRIPTS
 
 import pmscore
@@ -55,3 +56,25 @@ def test_the_installed_package_finds_its_python_and_takes_recorded_systems(r_lib
         PMSCORE_PYTHON=None,
     )
     assert float(printed) == close(expected_for("paper-2")["unreliability"])
+
+
+@pytest.mark.parametrize("spelling", ["real/", "real//./", "link"])
+def test_a_message_names_no_temporary_file(spelling, r_library, warm_python, tmp_path):
+    (tmp_path / "real").mkdir()
+    (tmp_path / "link").symlink_to(tmp_path / "real")
+    printed = in_r(
+        """
+        library(pmscore)
+        said <- function(code) writeLines(tryCatch(code, error = conditionMessage))
+        tests <- data.frame(type = "T1", phase = "p", tested = c(5, -1), survived = c(5, 0))
+        said(inferMission(createMission(createPhase("p", 1, ~ a | b)), tests))
+        said(metaTypes(createMission(createPhase("p", -1, ~ a | b))))
+        """,
+        tmp_path,
+        R_LIBS=libraries(r_library),
+        PMSCORE_PYTHON=warm_python,
+        TMPDIR=f"{tmp_path}/{spelling}",
+    )
+    first, second = printed.splitlines()
+    assert first.startswith("tests: row 2: ")
+    assert second.startswith('phase "p": ')
