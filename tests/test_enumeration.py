@@ -1,12 +1,15 @@
 """Seeded random missions, held to the oracle on every route."""
 
 import functools
+import itertools
 
 import numpy as np
 import pytest
 
 import pmscore
 from pmscore.engine import kernel
+from tests.enumeration import Enumeration
+from tests.random_missions import small_mission
 from tests.seeded import SEEDS, case
 from tests.support import close
 
@@ -70,6 +73,20 @@ def test_a_pooled_table_gives_the_right_reliability_or_says_why_not(seed):
         assert signature.unreliability() == close(losses(seed)[-1, 2])
     except pmscore.ModelError as error:
         assert "different conditional reliabilities" in str(error)
+        # Only a type whose components are used in different phases can be at fault.
+        assert pmscore.from_dict(case(seed)[0]).meta_types()["type"].duplicated().any()
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_a_pooled_table_gives_the_reliability_where_components_have_no_memory(seed):
+    plain = small_mission(seed)
+    types = {
+        name: {"components": kind["components"], "lifetime": {"dist": "exponential", "mean": mean}}
+        for mean, (name, kind) in zip(itertools.count(50, 70), plain["types"].items())
+    }
+    content = plain | {"types": types}
+    signature = pmscore.from_dict(content).signature(groups="pooled")
+    assert signature.unreliability() == close(Enumeration(content).unreliability())
 
 
 @pytest.mark.parametrize("compiled", [False, True])
