@@ -34,8 +34,10 @@ r: .venv/ready
 	$(INSTALL) .
 	@touch $@
 
+# lifelines would hold pandas back for every test, and the test extra brings its other needs.
 .venv/test: .venv/ready
 	$(INSTALL) ".[dask,test]"
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps "lifelines>=0.30"
 	@touch $@
 
 .venv/lint .venv/bench: .venv/%: .venv/ready
