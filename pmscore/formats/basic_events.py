@@ -5,58 +5,28 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, TypeAlias
+from itertools import combinations
+from typing import Any
 
-from pmscore.errors import ModelError, listed, warn
+from pmscore.errors import LimitError, ModelError, listed, warn
+from pmscore.formats.event_chances import Chance, Exponential, Glm, Shares, Weibull, shared_out
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.laws import AnyLaw, Law, as_law
 from pmscore.model.phase import Phase
 from pmscore.model.units import hours_in
 
-
-class Exponential(NamedTuple):
-    rate: float
-
-    def hazard(self, time: float) -> float:
-        return self.rate * time
-
-    def faster(self, speed: float) -> Exponential:
-        return Exponential(self.rate * speed)
-
-    def share(self, share: float) -> Exponential:
-        return self.faster(share)
-
-
-class Weibull(NamedTuple):
-    scale: float
-    shape: float
-    shift: float
-
-    def hazard(self, time: float) -> float:
-        try:
-            return math.pow(max(time - self.shift, 0) / self.scale, self.shape)
-        except OverflowError:
-            return math.inf
-
-    def faster(self, speed: float) -> Weibull:
-        return Weibull(self.scale / speed, self.shape, self.shift / speed)
-
-    def share(self, share: float) -> Weibull:
-        return self._replace(scale=self.scale * math.pow(share, -1 / self.shape))
-
-
-Chance: TypeAlias = float | Exponential | Weibull
+MAX_CAUSES = 4095  # of one group: every set of 12 members
 
 
 @dataclass(frozen=True)
 class BasicEvent:
-    """Its times are in hours. A member of a beta-factor `group` has the group's whole chance."""
+    """Its times are in hours. A member of a common-cause `group` has the group's whole chance."""
 
     place: str = field(compare=False)
     chance: Chance | None = None
     defined: bool = True
     group: str | None = None
-    beta: float = 0.0
+    shares: Shares = Shares(1, 1.0, ())  # noqa: RUF009 - it is a tuple
 
 
 @dataclass(frozen=True)
@@ -107,24 +77,43 @@ class Events:
         groups: dict[str, list[str]] = {}
         for name, event in self._events.items():
             once = conventions.constants == "once" and isinstance(event.chance, float)
-            key = (event.chance, event.group, event.beta, once and self._uses[name][0])
+            key = (event.chance, event.group, event.shares, once and self._uses[name][0])
             alike.setdefault(name if event.chance is None else key, []).append(name)
-            if event.group and event.beta:
+            if event.group and event.shares.together:
                 groups.setdefault(event.group, []).append(name)
         types, names = [], set(taken)
         for members in alike.values():
             event = self._events[members[0]]
-            law = _law(_part(event.chance, 1 - event.beta, end), hours)
-            name = event.group or (members[0] if len(members) == 1 else _label(law))
+            chance = event.chance
+            if chance is not None:
+                chance = shared_out(chance, [(event.shares.alone, 1)], end)
+            name = event.group or (members[0] if len(members) == 1 else _label(chance, hours))
             while name in names:
                 name += "_"
             names.add(name)
-            types.append(ComponentType(name, members, **self._keys(law, members, conventions)))
-        causes = [self._cause(*group, end, hours, conventions, taken) for group in groups.items()]
+            keys = self._keys(chance, hours, members, conventions)
+            types.append(ComponentType(name, members, **keys))
+        causes = []
+        for group, members in groups.items():
+            causes += self._causes(group, members, end, hours, conventions, taken)
         return types, causes
 
-    def _keys(self, law: AnyLaw | None, members: list[str], given: Conventions) -> dict[str, Any]:
-        if not isinstance(self._events[members[0]].chance, float):
+    def _keys(
+        self, chance: Chance | None, hours: float, members: list[str], given: Conventions
+    ) -> dict[str, Any]:
+        if isinstance(chance, Glm):
+            again = [name for name in members if len(self._uses[name]) > 1]
+            if given.constants == "once" and (again := [n for n in again if n not in self._own]):
+                raise ModelError(
+                    f'{self._events[again[0]].place}: "{again[0]}" fails on demand or in running, '
+                    'and constants = "once" cannot hold for one of two modes; split it into two '
+                    "events, or give it a distribution under [types]"
+                )
+            running = _law(Exponential(chance.rate), hours)
+            laws = {"demand": _law(chance.demand, hours), "running": running}
+            return {"modes": laws, "idle": given.idle or "paused"}
+        law = None if chance is None else _law(chance, hours)
+        if not isinstance(chance, float):
             return {"lifetime": law, "idle": given.idle or "paused"}
         if given.constants != "once":
             return {"lifetime": law}
@@ -133,7 +122,7 @@ class Events:
         spent = dict.fromkeys(later, _law(0.0, 1))
         return {"per_phase": {first: law, **spent}} if later else {"lifetime": law}
 
-    def _cause(
+    def _causes(
         self,
         group: str,
         members: list[str],
@@ -141,28 +130,69 @@ class Events:
         hours: float,
         conventions: Conventions,
         taken: Collection[str],
-    ) -> CommonCause:
-        event, name = self._events[members[0]], f"{group}_ccf"
-        chance = None if name in taken else event.chance
-        if isinstance(chance, float):
-            phases = {phase for member in members for phase in self._uses[member]}
-            if len(phases) > 1 and conventions.constants == "once":
-                raise ModelError(
-                    f'{event.place}: group "{group}" has a constant chance, and a common cause '
-                    f'cannot strike just once; give "{name}" a law under [[common_causes]]'
-                )
-        elif chance is not None and chance.hazard(end) > 0.002:
+    ) -> list[CommonCause]:
+        """One for each set of the members in use. Events that differ only in others are merged."""
+        event = self._events[members[0]]
+        assert event.chance is not None
+        causes, timed = [], False
+        for name, struck in self._struck_sets(group, members, taken).items():
+            events = event.shares.striking(len(struck), len(members))
+            for part, chance in _apart(name, shared_out(event.chance, events, end)).items():
+                if name in taken or part in taken:  # the mission's own cause takes its place
+                    causes += [CommonCause(part, struck)] if part in taken else []
+                    continue
+                if not isinstance(chance, float):
+                    timed = True
+                elif conventions.constants == "once":
+                    self._check_struck_once(group, part, struck)
+                causes.append(CommonCause(part, struck, _law(chance, hours)))
+        hazard = event.chance.hazard(end) if timed and not isinstance(event.chance, float) else 0
+        if hazard > 0.002:
             warn(
                 f'{event.place}: group "{group}" splits a probability, and pmscore splits a '
                 "hazard; they are matched at the mission's end, and earlier chances can be low "
-                f"by up to {1 + math.expm1(-chance.hazard(end)) / chance.hazard(end):.1%}"
+                f"by up to {1 + math.expm1(-hazard) / hazard:.1%}"
             )
-        return CommonCause(name, members, _law(_part(event.chance, event.beta, end), hours))
+        return causes
+
+    def _struck_sets(
+        self, group: str, members: list[str], taken: Collection[str]
+    ) -> dict[str, tuple[str, ...]]:
+        """By the name of the cause."""
+        event, n, whole = self._events[members[0]], len(members), f"{group}_ccf"
+        others = [other for name in members if (other := self._events[name]) != event]
+        if whole in taken and (others or n > event.shares.size):
+            return {whole: tuple(members)}
+        if others or n > event.shares.size:
+            raise ModelError(
+                f'{self._events[members[-1]].place}: the files disagree on group "{group}"; '
+                "define it alike in each, or rename one"
+            )
+        sizes = [k for k in range(1, n + 1) if event.shares.striking(k, n)]
+        if sum(math.comb(n, k) for k in sizes) > MAX_CAUSES:
+            raise LimitError(
+                f'{event.place}: the {n} members of group "{group}" need over {MAX_CAUSES:,} '
+                "common causes, which is the limit; drop its top levels, or use a beta factor"
+            )
+        return {
+            whole if k == n else f"{whole}_{'+'.join(struck)}": struck
+            for k in sizes
+            for struck in combinations(members, k)
+        }
+
+    def _check_struck_once(self, group: str, cause: str, struck: Sequence[str]) -> None:
+        if len({phase for member in struck for phase in self._uses[member]}) > 1:
+            raise ModelError(
+                f'{self._events[struck[0]].place}: group "{group}" has a constant chance, and a '
+                f'common cause cannot strike just once; give "{cause}" a law under '
+                "[[common_causes]]"
+            )
 
     def _warn(self, time_unit: str | None, conventions: Conventions) -> None:
         chances = {n: e.chance for n, e in self._events.items() if e.chance and n not in self._own}
         timed = [name for name, chance in chances.items() if not isinstance(chance, float)]
-        again = [n for n, c in chances.items() if isinstance(c, float) and len(self._uses[n]) > 1]
+        constant = [name for name, chance in chances.items() if isinstance(chance, float | Glm)]
+        again = [name for name in constant if len(self._uses[name]) > 1]
         idle = [n for n in timed if len(self._uses[n]) < len(self._phases) and n not in self._told]
         if again and not conventions.constants:
             warn(
@@ -178,21 +208,16 @@ class Events:
             warn(f'a fault tree\'s times are in hours; each hour is taken as one "{time_unit}"')
 
 
-def _part(chance: Chance | None, share: float, end: float) -> Chance | None:
-    """Open-PSA shares out a probability. A law's hazard is scaled to give that share at `end`."""
-    if chance is None or share == 1:
-        return chance
+def _apart(name: str, chance: Chance) -> dict[str, float | Exponential | Weibull]:
+    """A common cause has no modes, so one that can also strike on demand is two."""
+    if isinstance(chance, Glm):
+        return {name: Exponential(chance.rate), f"{name}_demand": chance.demand}
+    return {name: chance}
+
+
+def _law(chance: float | Exponential | Weibull, hours: float) -> AnyLaw:
     if isinstance(chance, float):
-        return chance * share
-    if not share:
-        return Exponential(0.0)
-    hazard = min(chance.hazard(end), 1e300)
-    return chance.share(-math.log1p(share * math.expm1(-hazard)) / hazard if hazard else share)
-
-
-def _law(chance: Chance | None, hours: float) -> AnyLaw | None:
-    if chance is None or isinstance(chance, float):
-        return None if chance is None else Law("fixed", {"failure": chance})
+        return Law("fixed", {"failure": chance})
     scaled = chance.faster(hours)
     if isinstance(scaled, Exponential):
         return as_law({"dist": "exponential", "rate": scaled.rate})
@@ -203,6 +228,9 @@ def _law(chance: Chance | None, hours: float) -> AnyLaw | None:
     return as_law(weibull_min(scaled.shape, loc=scaled.shift, scale=scaled.scale))
 
 
-def _label(law: AnyLaw | None) -> str:
+def _label(chance: Chance | None, hours: float) -> str:
+    if isinstance(chance, Glm):
+        return f"{_label(chance.demand, hours)} {_label(Exponential(chance.rate), hours)}"
+    law = None if chance is None else _law(chance, hours)
     parameters = law.parameters if isinstance(law, Law) else {}
     return " ".join(f"{key}={value:g}" for key, value in parameters.items()) or "shifted Weibull"

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import pmscore
-from tests.formats.files import refusal
+from tests.formats.files import refusal, warned
 from tests.formats.trees import SIX_DIGITS, scram
 from tests.support import close, outside_data
 
@@ -16,6 +16,12 @@ ARALIA = """
     edf9205 edfpa14b edfpa14p edfpa14q edfpa15o edfpa15q edfpa15r elf9601 isp9601 isp9603 isp9605
     isp9606 jbd9601
 """
+
+
+def test_a_fault_tree_of_the_generic_pwr_beside_its_event_tree():
+    path = outside_data("outside", "generic-pwr", "ISL-RHR-HL.xml")
+    with warned("not analysed: 1 initiating event, 1 event tree"):
+        assert pmscore.load(path, top="FT71.TOP").unreliability() == close(0.19)
 
 
 def shipped(name):
@@ -65,7 +71,6 @@ def test_scrams_own_models(name):
     [
         ("CEA9601/CEA9601", "not"),
         ("HIPPS/HIPPS", "periodic-test"),
-        ("EventTrees/bcd", "define-initiating-event"),
         ("TwoTrain/substitutions", "define-substitution"),
         ("TwoTrain/two_train_alignment", "define-alignment"),
         ("TwoTrain/config", "scram"),

@@ -6,6 +6,7 @@ import subprocess
 
 import pytest
 
+import pmscore
 from tests.formats.files import written
 
 TIME = "<system-mission-time/>"
@@ -41,6 +42,21 @@ def group(name, members, chance, beta, model="beta-factor"):
     listed = tag("members", *(tag("basic-event", name=member) for member in members))
     parts = (listed, tag("distribution", chance), tag("factor", beta))
     return tag("define-CCF-group", *parts, name=name, model=model)
+
+
+def levelled(name, members, chance, model, factors, levels=None):
+    """With no levels, the factors state none."""
+    listed = tag("members", *(tag("basic-event", name=member) for member in members))
+    keys = [{"level": level} for level in levels] if levels else [{}] * len(factors)
+    each = [tag("factor", factor, **key) for factor, key in zip(factors, keys, strict=True)]
+    parts = (listed, tag("distribution", chance), tag("factors", *each))
+    return tag("define-CCF-group", *parts, name=name, model=model)
+
+
+def saves_whole(mission):
+    for name in ("saved.toml", "saved.json", "saved.xlsx"):
+        mission.save(name)
+        assert pmscore.load(name) == mission, name
 
 
 def tree(*definitions, name="tree.xml"):

@@ -14,18 +14,19 @@ _OWN_ENTITY = re.compile(r"&(?!(?:lt|gt|amp|quot|apos);)([\w.:-]+);")
 
 
 class Element:
-    __slots__ = ("attributes", "children", "file", "line", "tag")
+    __slots__ = ("attributes", "children", "file", "line", "tag", "text")
 
     def __init__(self, tag: str, attributes: dict[str, str], line: int, file: Path) -> None:
         self.tag, self.attributes, self.line, self.file = tag, attributes, line, file
         self.children: list[Element] = []
+        self.text = ""
 
     @property
     def place(self) -> str:
         return f"{self.file}: line {self.line}"
 
     def error(self, cause: str) -> ModelError:
-        return ModelError(f"{self.place}: {cause}")
+        return ModelError(cause).at(self.place)
 
     def need(self, attribute: str) -> str:
         if value := self.attributes.get(attribute, "").strip():
@@ -33,11 +34,13 @@ class Element:
         raise self.error(f'<{self.tag}> has no {attribute}; add {attribute}="..."')
 
 
-def parse_xml(text: str, file: Path) -> Element:
+def parse_xml(text: str, file: Path, *, trim: bool = False) -> Element:
+    """With `trim`, the spaces around each attribute's value are dropped."""
     if text.count("<") - text.count("</") > MAX_ELEMENTS:
         raise LimitError(f"it has over {MAX_ELEMENTS:,} elements, which is the limit; split it")
     parser = expat.ParserCreate()
     stack = [Element("", {}, 0, file)]
+    texts: list[list[str]] = [[]]  # the pieces of each open element's text
     body = text.lstrip()
     skipped = text.count("\n", 0, len(text) - len(body))
 
@@ -48,9 +51,15 @@ def parse_xml(text: str, file: Path) -> Element:
                 f"line {line}: elements nest over {MAX_DEPTH:,} deep, which is the limit; "
                 "give the inner formulas gates of their own"
             )
+        if trim:
+            attributes = {key: value.strip() for key, value in attributes.items()}
         element = Element(tag.rpartition(":")[2], attributes, line, file)
         stack[-1].children.append(element)
         stack.append(element)
+        texts.append([])
+
+    def end(tag: str) -> None:
+        stack.pop().text = "".join(texts.pop())
 
     def entity(name: str, *_: object) -> None:
         raise _entity_error(name, parser.CurrentLineNumber + skipped)
@@ -68,7 +77,8 @@ def parse_xml(text: str, file: Path) -> Element:
             )
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda tag: stack.pop()
+    parser.EndElementHandler = end
+    parser.buffer_text, parser.CharacterDataHandler = True, lambda piece: texts[-1].append(piece)
     parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
     parser.StartDoctypeDeclHandler, parser.AttlistDeclHandler = doctype, attribute
     try:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pmscore.errors import ModelError, located, unknown
-from pmscore.formats.io.text import read_text
-from pmscore.formats.io.xml_tree import Element, parse_xml
+from pmscore.errors import ModelError, unknown
+from pmscore.formats.io.xml_tree import Element
+from pmscore.formats.open_psa.includes import MODELS, REMARKS, ModelFiles
 
 EVENTS = ("gate", "basic-event", "house-event")
 _KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
@@ -20,21 +20,30 @@ _ATTRIBUTES = {
     "parameter": ("name",),
     "atleast": ("min",),
 }
-_REMARKS = ("label", "attributes")
-_INSTEAD = {
-    "define-alignment": "write its phases as [[phases]], each with its house_events",
-    "include": "name the other file with the option include",
+OTHER_PARTS = {
+    "define-event-tree": "event tree",
+    "define-initiating-event": "initiating event",
+    "define-initiating-event-group": "initiating-event group",
+    "define-consequence": "consequence",
+    "define-consequence-group": "consequence group",
+    "define-rule": "rule",
+    "define-alignment": "alignment",
+    "define-substitution": "substitution",
+    "define-extern-library": "extern-library definition",
+    "define-extern-function": "extern function",
 }
+_PARTS = (*_KINDS, *_CONTAINERS, "define-CCF-group", *OTHER_PARTS)
 
 
 @dataclass(eq=False, slots=True)
 class Definition:
-    """`name` is the full path if it is private. A common-cause group is its members' `element`."""
+    """`name` is the full path if it is private. A member's `element` is that of its `group`."""
 
     kind: str
     name: str
     scope: str
     element: Element
+    group: str | None = None
 
     def body(self) -> Element | None:
         found = content(self.element)
@@ -44,59 +53,70 @@ class Definition:
 
 
 class Definitions:
-    def __init__(self, paths: Iterable[Path]) -> None:
+    def __init__(self, paths: Sequence[Path]) -> None:
         self.events: dict[str, Definition] = {}
         self.parameters: dict[str, Definition] = {}
         self.gates: list[Definition] = []
-        self.groups: dict[Element, str] = {}
+        self.other_parts: list[tuple[Element, str]] = []  # each with its scope
         self._group_names: dict[str, Element] = {}
-        for path in paths:
-            with located(path):
-                root = parse_xml(read_text(path), path)
-            if root.tag not in ("opsa-mef", "open-psa"):
-                raise root.error(
-                    f"<{root.tag}> does not start an Open-PSA model, as <opsa-mef> does"
-                    + "; give a GraphML file the extension .graphml" * (root.tag == "graphml")
+        self._seen: set[tuple[Element, str]] = set()
+        files = ModelFiles(paths)
+        for root in files.roots:
+            if root.tag not in (*MODELS, *_PARTS):
+                hint = (
+                    "; give a GraphML file the extension .graphml" if root.tag == "graphml" else ""
                 )
-            self._collect(root)
+                raise root.error(
+                    f"<{root.tag}> does not start an Open-PSA model, as <opsa-mef> does{hint}"
+                )
+            self._collect(root, files.included)
 
-    def _collect(self, root: Element) -> None:
-        containers = [(root, "", "public")]
-        for container, scope, inherited in containers:
-            for element in content(container):
+    def _collect(self, root: Element, included: set[Element]) -> None:
+        """What another file includes of this one is defined there, and counts once."""
+        containers = [(content(root) if root.tag in MODELS else [root], "", "public")]
+        for elements, scope, inherited in containers:
+            for element in elements:
+                elsewhere = element in included and element.file == root.file
+                if elsewhere or (element, scope) in self._seen:
+                    continue
+                if element in included:
+                    self._seen.add((element, scope))
                 role = element.attributes.get("role", inherited)
                 if element.tag in _KINDS:
                     self._add(_KINDS[element.tag], element.need("name"), scope, role, element)
                 elif element.tag in _CONTAINERS:
                     name = "" if element.tag == "model-data" else f"{element.need('name')}."
-                    containers.append((element, scope + name, role))
+                    containers.append((content(element), scope + name, role))
                 elif element.tag == "define-CCF-group":
                     self._add_group(element, scope, role)
+                elif element.tag in OTHER_PARTS:
+                    self.other_parts.append((element, scope))
                 else:
-                    fix = "only fault trees are read, so remove it from a copy of the file"
-                    raise unsupported(element, _INSTEAD.get(element.tag, fix))
+                    raise unsupported(element, unknown("element", element.tag, _PARTS))
 
     def _add_group(self, group: Element, scope: str, role: str) -> None:
         """Two groups under one name would become one cause."""
-        self.groups[group] = name = scope * (role == "private") + group.need("name")
-        if (first := self._group_names.setdefault(name, group)) is not group:
-            raise group.error(f'group "{name}" is defined before, at {first.place}')
+        name = (scope if role == "private" else "") + group.need("name")
+        if name in self._group_names:
+            raise _twice(f'group "{name}"', group, self._group_names[name])
+        self._group_names[name] = group
         for child in content(group):
             if child.tag not in ("members", "distribution", "factor", "factors"):
                 raise unsupported(child, "a group has members, a distribution and a factor")
         for member in part(group, "members").children:
-            self._add("basic-event", member.need("name"), scope, role, group)
+            self._add("basic-event", member.need("name"), scope, role, group).group = name
 
-    def _add(self, kind: str, name: str, scope: str, role: str, element: Element) -> None:
+    def _add(self, kind: str, name: str, scope: str, role: str, element: Element) -> Definition:
         if role not in ("public", "private"):
             raise element.error(unknown("role", role, ("public", "private")))
         table = self.parameters if kind == "parameter" else self.events
         found = Definition(kind, name if role == "public" else scope + name, scope, element)
         for key in (found.name, scope + name):
             if (first := table.setdefault(key, found)) is not found:
-                raise element.error(f'"{name}" is defined before, at {first.element.place}')
+                raise _twice(f'"{name}"', element, first.element)
         if kind == "gate":
             self.gates.append(found)
+        return found
 
     def event(self, reference: Element, scope: str) -> Definition:
         """A basic event that nothing defines gets an empty definition: a mission may supply it."""
@@ -129,8 +149,14 @@ class Definitions:
         return ending[0]
 
 
+def _twice(what: str, element: Element, first: Element) -> ModelError:
+    if first is element:
+        return element.error(f"{what} is listed or included twice; keep one")
+    return element.error(f"{what} is defined before, at {first.place}")
+
+
 def content(element: Element) -> list[Element]:
-    return [child for child in element.children if child.tag not in _REMARKS]
+    return [child for child in element.children if child.tag not in REMARKS]
 
 
 def part(element: Element, *tags: str) -> Element:
@@ -154,6 +180,10 @@ def truth(element: Element) -> bool:
     if element.tag not in ("constant", "bool") or value not in ("true", "false", "1", "0"):
         raise element.error(f'<{element.tag}> should be <constant value="true"/> or "false"')
     return value in ("true", "1")
+
+
+def house_value(house: Definition) -> bool:
+    return (body := house.body()) is not None and truth(body)
 
 
 def unsupported(element: Element, fix: str) -> ModelError:

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-import operator
-from collections.abc import Callable
-from functools import reduce
-from typing import NamedTuple, TypeAlias
 
 from pmscore.errors import LimitError
-from pmscore.formats.basic_events import BasicEvent, Chance, Exponential, Weibull
+from pmscore.formats.basic_events import BasicEvent
+from pmscore.formats.event_chances import Chance, Exponential, Weibull, glm
 from pmscore.formats.io.xml_tree import Element
+from pmscore.formats.open_psa.ccf_groups import shares_of
+from pmscore.formats.open_psa.curves import MISSION_TIME, Curve, Value, combined
 from pmscore.formats.open_psa.definitions import (
     Definition,
     Definitions,
@@ -19,58 +18,40 @@ from pmscore.formats.open_psa.definitions import (
     truth,
     unsupported,
 )
+from pmscore.formats.open_psa.operations import MEANS, OPERATIONS, calculated
 
-
-class _Clock(NamedTuple):
-    """The mission time, multiplied by a constant."""
-
-    speed: float
-
-
-_Value: TypeAlias = float | _Clock | Exponential | Weibull
-
-
-def _lognormal_mean(first: float, second: float, level: float | None = None) -> float:
-    """With a level it is given by its mean and error factor; without, by its logarithm's."""
-    return math.exp(first + second * second / 2) if level is None else first
-
-
-_ARITHMETIC: dict[str, Callable[..., float]] = {
-    "neg": operator.neg,
-    "add": lambda *terms: math.fsum(terms),
-    "sub": lambda *terms: reduce(operator.sub, terms),
-    "mul": lambda *terms: math.prod(terms),
-    "div": lambda *terms: reduce(operator.truediv, terms),
-    "pow": math.pow,
-    "exp": math.exp,
-    "log": lambda x: math.log(x),
-    "sqrt": math.sqrt,
-    "min": lambda *terms: min(terms),
-    "max": lambda *terms: max(terms),
+_BUILT_INS = {
+    "exponential": (2, "a rate and a time"),
+    "GLM": (4, "a probability on demand, a failure rate, a repair rate and a time"),
+    "Weibull": (4, "a scale, a shape, a shift and a time"),
 }
-_MEANS: dict[str, Callable[..., float]] = {
-    "uniform-deviate": lambda low, high: (low + high) / 2,
-    "normal-deviate": lambda mean, sd: mean,
-    "lognormal-deviate": _lognormal_mean,
-    "gamma-deviate": lambda shape, scale: shape * scale,
-    "beta-deviate": lambda a, b: a / (a + b),
-}
-_FUNCTIONS = _ARITHMETIC | _MEANS
-_ARGUMENTS = {"exponential": "a rate and a time", "Weibull": "a scale, a shape, a shift and a time"}
 _LEAVES = ("float", "int", "bool", "parameter", "system-mission-time", "mission-time")
+_READ = {*_LEAVES, *_BUILT_INS, *OPERATIONS, *MEANS, "ite", "switch"}
+_READABLE = "an event may be a constant, <exponential>, <Weibull> or <GLM>"
+_UNREAD = {
+    **dict.fromkeys(
+        ("test-initiating-event", "test-functional-event"),
+        "its value depends on the path through an event tree; put a <bool> in its place",
+    ),
+    "histogram": "tools disagree on what its bins mean; put its mean in its place",
+    "extern-function": "no other code is run; put its value in its place",
+}
 _PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 
 
 class Laws:
     def __init__(self, definitions: Definitions, means: bool) -> None:
         self._definitions, self._means = definitions, means
-        self._parameters: dict[Definition, _Value | None] = {}
+        self.parameters: dict[Definition, Value | None] = {}  # those met so far
+        self._groups: dict[str, BasicEvent] = {}
 
     def of(self, event: Definition) -> BasicEvent:
         element = event.element
         try:
-            if element.tag == "define-CCF-group":
-                return self._member(element, event.scope)
+            if event.group is not None:
+                if event.group not in self._groups:
+                    self._groups[event.group] = self._member(element, event.group, event.scope)
+                return self._groups[event.group]
             if element.tag != "define-basic-event":
                 return BasicEvent(element.place, defined=False)
             body = event.body()
@@ -80,57 +61,74 @@ class Laws:
                 f'{element.place}: the expression of "{event.name}" nests hundreds deep; shorten it'
             ) from None
 
-    def _member(self, group: Element, scope: str) -> BasicEvent:
-        if (model := group.need("model")) != "beta-factor":
-            raise unsupported(group, f'its model is "{model}", and only "beta-factor" is read')
-        factor = part(group, "factor", "factors")
-        factor = part(factor, "factor") if factor.tag == "factors" else factor
-        size = len(part(group, "members").children)
-        if factor.attributes.get("level", str(size)).strip() != str(size):
-            raise factor.error(f"a beta factor strikes all {size} members, so set level to {size}")
-        beta = self._chance(_only(factor), scope)
-        if not isinstance(beta, float):
-            raise factor.error("a beta factor cannot depend on time; give a number")
+    def _member(self, group: Element, name: str, scope: str) -> BasicEvent:
+        def value_of(factor: Element) -> float:
+            if not isinstance(value := self._chance(_only(factor), scope), float):
+                raise factor.error("a factor cannot depend on time; give a number")
+            return value
+
+        shares = shares_of(group, value_of)
         chance = self._chance(_only(part(group, "distribution")), scope)
-        return BasicEvent(group.place, chance, group=self._definitions.groups[group], beta=beta)
+        return BasicEvent(group.place, chance, group=name, shares=shares)
 
     def _chance(self, element: Element, scope: str) -> Chance:
         value = self._value(element, scope)
-        if isinstance(value, _Clock):
-            raise element.error("a multiple of the mission time is no law; use <exponential>")
+        if isinstance(value, Curve):
+            if (chance := value.as_chance()) is None:
+                raise element.error(
+                    "this depends on the mission time, but not as 1 - exp(-rate * time) does; "
+                    "use <exponential>, <Weibull> or <GLM>"
+                )
+            return chance
         if isinstance(value, float) and not 0 <= value <= 1:
             raise element.error(f"a probability must be from 0 to 1, not {value:g}")
-        return value
+        return value + 0.0 if isinstance(value, float) else value  # a plain float, and never -0
 
-    def _value(self, element: Element, scope: str) -> _Value:
+    def _value(self, element: Element, scope: str) -> Value:
         tag = element.tag
         _check_unit(element)
-        if tag in _LEAVES or tag in _FUNCTIONS or tag in _ARGUMENTS:
-            check_plain(element)
+        if tag not in _READ:
+            raise unsupported(element, _UNREAD.get(tag, _READABLE))
+        check_plain(element)
         if tag in ("float", "int"):
             return _number(element)
         if tag == "bool":
             return float(truth(element))
         if tag in ("system-mission-time", "mission-time"):
-            return _Clock(1.0)
+            return MISSION_TIME
         if tag == "parameter":
             return self._parameter(self._definitions.parameter(element, scope))
-        if tag in _MEANS and not self._means:
+        if tag in MEANS and not self._means:
             fix = 'to take its mean, set deviates = "mean" or add --deviates mean'
             raise unsupported(element, f"it makes a parameter uncertain; {fix}")
-        if tag not in _FUNCTIONS and tag not in _ARGUMENTS:
-            raise unsupported(element, "an event may be a constant, <exponential> or <Weibull>")
+        if tag in ("ite", "switch"):
+            return self._value(self._chosen(element, scope), scope)
         values = [self._value(child, scope) for child in element.children]
-        return _law(element, values) if tag in _ARGUMENTS else _calculated(element, values)
+        return _built_in(element, values) if tag in _BUILT_INS else _calculated(element, values)
 
-    def _parameter(self, parameter: Definition) -> _Value:
-        if parameter not in self._parameters:
-            self._parameters[parameter] = None
+    def _chosen(self, choice: Element, scope: str) -> Element:
+        """Only that branch is worked out, as its condition may be what keeps another from 1 / 0."""
+        items = choice.children
+        cases = [items[:-1]] if choice.tag == "ite" else [case.children for case in items[:-1]]
+        marked = choice.tag == "ite" or all(case.tag == "case" for case in items[:-1])
+        if not (items and marked and all(len(case) == 2 for case in cases)):
+            each = "a condition and a value" if choice.tag == "ite" else "<case> pairs"
+            raise choice.error(f"<{choice.tag}> takes {each}, and then the value otherwise")
+        for condition, value in cases:
+            if not isinstance(holds := self._value(condition, scope), float):
+                raise unsupported(choice, f"its condition depends on time; {_READABLE}")
+            if holds:
+                return value
+        return items[-1]
+
+    def _parameter(self, parameter: Definition) -> Value:
+        if parameter not in self.parameters:
+            self.parameters[parameter] = None
             _check_unit(parameter.element)
             if (body := parameter.body()) is None:
                 raise parameter.element.error(f'parameter "{parameter.name}" has no value; add one')
-            self._parameters[parameter] = self._value(body, parameter.scope)
-        if (value := self._parameters[parameter]) is None:
+            self.parameters[parameter] = self._value(body, parameter.scope)
+        if (value := self.parameters[parameter]) is None:
             raise parameter.element.error(f'parameter "{parameter.name}" depends on itself')
         return value
 
@@ -160,32 +158,51 @@ def _check_unit(element: Element) -> None:
         )
 
 
-def _calculated(element: Element, values: list[_Value]) -> _Value:
-    clocks = [i for i, value in enumerate(values) if isinstance(value, _Clock)]
-    scales = (element.tag == "mul" and len(clocks) == 1) or (element.tag == "div" and clocks == [0])
-    numbers = [v.speed if scales and isinstance(v, _Clock) else v for v in values]
-    if not all(isinstance(number, float) for number in numbers):
-        raise unsupported(
-            element, "here it depends on time, as only <exponential> or <Weibull> may"
-        )
-    try:
-        result = float(_FUNCTIONS[element.tag](*numbers))
-    except (TypeError, ValueError, ArithmeticError):
-        result = math.nan
-    if not values or not math.isfinite(result):
+def _calculated(element: Element, values: list[Value]) -> Value:
+    numbers = [value for value in values if isinstance(value, float)]
+    if len(numbers) < len(values):
+        if (curve := combined(element.tag, values)) is None:
+            raise unsupported(element, f"here it depends on time; {_READABLE}")
+        return curve
+    if element.tag == "mod" and not all(number.is_integer() for number in numbers):
+        raise unsupported(element, "tools disagree on it for fractions; give it whole numbers")
+    if (result := calculated(element.tag, numbers)) is None:
         raise element.error(f"<{element.tag}> has no value for these arguments; check them")
-    return _Clock(result) if scales else result
+    return result
 
 
-def _law(element: Element, values: list[_Value]) -> Chance:
-    numbers = [value for value in values[:-1] if isinstance(value, float)]
-    time = values[-1] if values else None
-    wanted = 1 if element.tag == "exponential" else 3
-    if not (len(numbers) == len(values) - 1 == wanted and isinstance(time, float | _Clock)):
-        raise element.error(f"<{element.tag}> takes {_ARGUMENTS[element.tag]}")
-    span = time.speed if isinstance(time, _Clock) else time
-    if min(*numbers, span) < 0 or (wanted == 3 and 0 in numbers[:2]):
-        raise element.error(f"<{element.tag}> has a negative argument, or a scale or shape of 0")
-    law = Exponential(*numbers) if wanted == 1 else Weibull(*numbers)
-    # At a fixed time of its own, a law is only a constant chance.
-    return law.faster(span) if isinstance(time, _Clock) and span else -math.expm1(-law.hazard(span))
+def _built_in(element: Element, values: list[Value]) -> Chance:
+    """At a fixed time of its own, a distribution is only a constant probability."""
+    tag, (wanted, arguments) = element.tag, _BUILT_INS[element.tag]
+    timed = bool(values) and isinstance(values[-1], Curve)
+    given = [*values[:-1], *(v.speed if isinstance(v, Curve) else v for v in values[-1:])]
+    numbers = [value for value in given if isinstance(value, float)]
+    if not len(numbers) == len(values) == wanted:
+        raise element.error(
+            f"<{tag}> takes {arguments}, all constant but the time, which may be a multiple of "
+            "the mission time"
+        )
+    if min(numbers) < 0 or (tag == "Weibull" and 0 in numbers[:2]):
+        raise element.error(f"<{tag}> has a negative argument, or a scale or shape of 0")
+    if tag == "GLM":
+        return _glm(element, timed, *numbers)
+    *parameters, span = numbers
+    law = Exponential(*parameters) if tag == "exponential" else Weibull(*parameters)
+    return law.faster(span) if timed else -math.expm1(-law.hazard(span))
+
+
+def _glm(element: Element, timed: bool, *numbers: float) -> Chance:
+    demand, rate, repair, span = numbers
+    if demand > 1:
+        raise element.error(f"a probability on demand must be from 0 to 1, not {demand:g}")
+    if timed and repair:
+        raise unsupported(
+            element,
+            "with a repair rate it is an unavailability, which says nothing of having failed "
+            "earlier in the mission; set the repair rate to 0, or give it a fixed time",
+        )
+    if timed:
+        return glm(demand, rate * span)
+    if not (total := rate + repair):
+        return demand
+    return min(demand * math.exp(-total * span) - rate / total * math.expm1(-total * span), 1.0)

@@ -13,6 +13,7 @@ from pmscore.formats.open_psa.definitions import (
     Definitions,
     check_plain,
     content,
+    house_value,
     truth,
     unsupported,
 )
@@ -61,6 +62,11 @@ class Logic:
         self._values: dict[Definition, _Value] = dict(houses)
         self._gates: list[Gate] = []
         self._events: list[Definition] = []
+
+    @property
+    def switches(self) -> list[Definition]:
+        """The gates and house events met so far."""
+        return [found for found in self._values if found.kind != "basic-event"]
 
     def formula(self, top: Definition) -> tuple[Formula, list[Definition]]:
         """The formula, and the basic events that are left in it."""
@@ -127,7 +133,7 @@ class Logic:
 
     def _leaf(self, event: Definition) -> _Value:
         if event.kind == "house-event":
-            return (body := event.body()) is not None and truth(body)
+            return house_value(event)
         self._events.append(event)
         return _Term(-len(self._events))
 

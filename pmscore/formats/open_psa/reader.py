@@ -14,6 +14,7 @@ from pmscore.formats.io.files import beside
 from pmscore.formats.open_psa.definitions import Definition, Definitions
 from pmscore.formats.open_psa.expressions import Laws
 from pmscore.formats.open_psa.logic import Logic, only_top
+from pmscore.formats.open_psa.unanalysed import check_unanalysed
 from pmscore.model.model import Model
 from pmscore.model.units import as_time
 from pmscore.model.values import as_keyword, as_list, as_name, as_number, as_table
@@ -59,9 +60,12 @@ def _read(
     others = [include] if one else as_list(include, "include", '["events.xml"]')
     definitions = Definitions([path, *(_included(path, name) for name in others)])
     gate = only_top(definitions) if top is None else definitions.named("gate", as_name(top, "top"))
-    formula, events = Logic(definitions, _houses(definitions, house_events)).formula(gate)
-    laws = Laws(definitions, means=deviates is not None)
-    return gate.name, Imported(formula, events={event.name: laws.of(event) for event in events})
+    houses = _houses(definitions, house_events)
+    logic, laws = Logic(definitions, houses), Laws(definitions, means=deviates is not None)
+    formula, events = logic.formula(gate)
+    tree = Imported(formula, events={event.name: laws.of(event) for event in events})
+    check_unanalysed(definitions, gate, [*logic.switches, *events, *laws.parameters], houses)
+    return gate.name, tree
 
 
 def _included(path: Path, name: object) -> Path:
