@@ -91,7 +91,7 @@ def _verdict(mission: Mission, phase: Phase, question: Question, progress: Progr
         members.setdefault(kind, []).append(name)
     types = [kind.name for kind in mission.types if kind.name in members]
     table = (
-        Mission([ComponentType(name, members[name]) for name in types], [phase])
+        Mission([ComponentType(name, members[name]) for name in types], [phase.alone()])
         .signature()
         .to_frame()
     )

@@ -27,11 +27,13 @@ if TYPE_CHECKING:
     from pmscore.model.components import CommonCause, ComponentType
     from pmscore.model.laws import exponential, fixed, gamma, lognormal, weibull
     from pmscore.model.phase import Phase
+    from pmscore.model.schedule import Cycle
 
 __version__ = "0.1.0"
 __all__ = [
     "CommonCause",
     "ComponentType",
+    "Cycle",
     "Fits",
     "LimitError",
     "Mission",
@@ -81,6 +83,7 @@ _HOMES = {
     "model.components": ("CommonCause", "ComponentType"),
     "model.laws": ("exponential", "fixed", "gamma", "lognormal", "weibull"),
     "model.phase": ("Phase",),
+    "model.schedule": ("Cycle",),
 }
 
 

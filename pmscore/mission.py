@@ -5,7 +5,8 @@ from __future__ import annotations
 import html
 import os
 import reprlib
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
 from typing import Any, overload
@@ -22,15 +23,17 @@ from pmscore.analysis.plan import Plan
 from pmscore.analysis.signature.groups import groups_frame, groups_of
 from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
+from pmscore.analysis.support import phases_of, require
 from pmscore.arrays import FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
-from pmscore.errors import ModelError
+from pmscore.errors import ModelError, PmscoreWarning, unknown, warn
 from pmscore.formats import registry
 from pmscore.formats.mission.schema import model_from_dict
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.model import Model
 from pmscore.model.phase import Phase
-from pmscore.model.values import as_number
+from pmscore.model.schedule import Cycle
+from pmscore.model.values import as_name, as_number
 
 
 class Mission:
@@ -46,21 +49,25 @@ class Mission:
     def __init__(
         self,
         types: Iterable[ComponentType] | Mapping[str, Any],
-        phases: Iterable[Phase | Mapping[str, Any]],
+        phases: Iterable[Phase | Cycle | Mapping[str, Any]],
         *,
         common_causes: Iterable[CommonCause | Mapping[str, Any]] = (),
         name: str | None = None,
         time_unit: str | None = None,
+        gates: Mapping[str, str] | None = None,
+        requirement: float | None = None,
     ) -> None:
-        parts = {"types": types, "phases": phases, "common_causes": common_causes}
-        self._model = model_from_dict(parts | {"name": name, "time_unit": time_unit}, Path())
+        content = {"types": types, "phases": phases, "common_causes": common_causes, "gates": gates}
+        labels = {"name": name, "time_unit": time_unit, "requirement": requirement}
+        self._model, self._warnings = _read(lambda: model_from_dict(content | labels, Path()))
         self._structure: Compiled | None = None
-        self._model.warn_of_unused()
 
     @classmethod
-    def _of(cls, model: Model, structure: Compiled | None = None) -> Mission:
+    def _of(
+        cls, model: Model, structure: Compiled | None = None, warnings: tuple[str, ...] = ()
+    ) -> Mission:
         mission = cls.__new__(cls)
-        mission._model, mission._structure = model, structure
+        mission._model, mission._structure, mission._warnings = model, structure, warnings
         return mission
 
     @property
@@ -86,12 +93,66 @@ class Mission:
         return self._model.phases
 
     @property
+    def schedule(self) -> tuple[Phase | Cycle, ...]:
+        """The phases and cycles as they were stated."""
+        return self._model.schedule
+
+    @property
+    def gates(self) -> Mapping[str, str]:
+        """The named formulas that every phase may use."""
+        return dict(self._model.gates)
+
+    @property
+    def requirement(self) -> float | None:
+        """The reliability that must be reached, if the mission states one."""
+        return self._model.requirement
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of every warning that the input raised."""
+        of_phases = filter(None, (phase.caution() for phase in self._model.stated))
+        return tuple(dict.fromkeys([*self._warnings, *of_phases, *self._model.cautions()]))
+
+    def phase(self, name: str | int) -> Phase | Cycle:
+        """A phase or a cycle as it was stated, or one pass of it.
+
+        Args:
+            name: Its name, or that of a pass, such as "sun[3]".
+        """
+        step = self._model.steps.get(as_name(name, "phase name"))
+        return step or self._model.phases[self._model.phase_index(name)]
+
+    def type(self, name: str | int) -> ComponentType:
+        """A type of component.
+
+        Args:
+            name: The type's name.
+        """
+        types = {kind.name: kind for kind in self.types}
+        if (name := as_name(name, "type name")) not in types:
+            raise ModelError(unknown("type", name, types))
+        return types[name]
+
+    @property
     def common_causes(self) -> tuple[CommonCause, ...]:
         return self._model.common_causes
 
     @property
     def duration(self) -> float:
         return float(self._model.timeline.changes[-1])
+
+    @property
+    def phase_changes(self) -> FloatArray:
+        """The time at which each of `phases` starts, and then the time at which the last ends."""
+        return self._model.timeline.changes.copy()
+
+    def time_of(self, t: float | str) -> float:
+        """A time as a number in the mission's unit.
+
+        Args:
+            t: Text with a unit, such as "2 days", or a number.
+        """
+        return self._model.timeline.time_of(t)
 
     @overload
     def reliability(self, t: float | None = None, side: str = "left") -> float: ...
@@ -163,6 +224,7 @@ class Mission:
 
     def count_cut_sets(self) -> int:
         """The exact number of minimal cut sets. It needs no lifetimes."""
+        require(self._model, phases_of("count_cut_sets", len(self.phases)))
         return count_cut_sets(self._compiled)
 
     def jumps(self, phase: str | None = None, *, top: int = 10) -> pd.DataFrame:
@@ -189,11 +251,12 @@ class Mission:
 
     def plan(self) -> Plan:
         """The route chosen for each subsystem, and its cost."""
+        require(self._model, "plan")
         return Plan(self._compiled)
 
     def with_lifetimes(self, laws: Mapping[str, object]) -> Mission:
         """A mission with other laws for some types or causes. It shares the compiled structure."""
-        return Mission._of(self._model.with_lifetimes(laws), self._compiled)
+        return Mission._of(self._model.with_lifetimes(laws), self._compiled, self._warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the mission's file."""
@@ -210,7 +273,7 @@ class Mission:
         return hash(tuple(phase.name for phase in self.phases))
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_model": self._model, "_structure": None}
+        return {"_model": self._model, "_structure": None, "_warnings": self._warnings}
 
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
@@ -255,18 +318,33 @@ def _shortened(cell: object) -> str:
     return text if len(text) <= 100 else f"{text[:97]}..."
 
 
+def _read(read: Callable[[], Model]) -> tuple[Model, tuple[str, ...]]:
+    """A model, and the warnings that reading it raised. The caller sees those too."""
+    caught: list[warnings.WarningMessage] = []
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", PmscoreWarning)
+            model = read()
+    finally:
+        for item in caught:
+            if issubclass(item.category, PmscoreWarning):
+                warn(str(item.message))
+            else:
+                warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+    model.warn_of_unused()
+    return model, tuple(str(w.message) for w in caught if issubclass(w.category, PmscoreWarning))
+
+
 def load(path: str | os.PathLike[str], **options: Any) -> Mission:
     """Read a mission from any supported file. `options` pick what to take from a foreign one."""
-    model = registry.read_model(Path(path), options)
-    model.warn_of_unused()
-    return Mission._of(model)
+    model, raised = _read(lambda: registry.read_model(Path(path), options))
+    return Mission._of(model, None, raised)
 
 
 def from_dict(content: Mapping[str, Any]) -> Mission:
     """A mission from the content of a mission file. Paths in it start at the current folder."""
-    model = model_from_dict(content, Path())
-    model.warn_of_unused()
-    return Mission._of(model)
+    model, raised = _read(lambda: model_from_dict(content, Path()))
+    return Mission._of(model, None, raised)
 
 
 def set_memory_budget(gib: float) -> float:

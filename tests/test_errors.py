@@ -136,7 +136,7 @@ def test_groups_that_cannot_be_pooled_are_refused(groups, word):
 
 def test_a_later_format_is_refused():
     with pytest.raises(pmscore.ModelError, match="format"):
-        pmscore.from_dict(pair(works="a | b").to_dict() | {"format": 2})
+        pmscore.from_dict(pair(works="a | b").to_dict() | {"format": 3})
 
 
 def test_a_failed_save_leaves_the_old_file_whole(tmp_path, monkeypatch):
@@ -187,8 +187,8 @@ def test_a_parts_list_is_told_from_a_faulty_list_of_links(tmp_path, text, messag
 
 
 def test_a_unit_that_cannot_be_used_is_not_to_be_just_dropped():
-    with pytest.raises(pmscore.ModelError, match="convert it to the mission's unit"):
-        Phase("p", "3 days", "a")
+    with pytest.raises(pmscore.ModelError, match="set time_unit"):
+        pmscore.Mission({"T": {"count": 1, "lifetime": {"rate": 1}}}, [Phase("p", "3 days", "T")])
 
 
 def test_a_signature_does_not_answer_for_a_jump_that_it_does_not_cover():

@@ -87,8 +87,8 @@ class _Windows:
             _apply(out, kind.lifetime, age, span, used, meta.share)
         elif kind.per_phase:
             out[0], out[1] = 0, 1
-            for name, law in kind.per_phase.items():
-                at = np.flatnonzero(self.phase == self.model.phase_index(name))
+            for name, law in self.model.by_stated(kind.per_phase).items():
+                at = np.flatnonzero(np.isin(self.phase, self.model.passes(name)))
                 part = out[:, at]
                 applies = np.maximum(used[at], kind.idle == "running")
                 start = age[at] * (kind.clock == "age")
@@ -103,14 +103,12 @@ class _Windows:
 
     def _ages(self, meta: MetaType, used: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The age as each window opens, and how much it grows in it."""
-        idle = meta.type.idle
-        speed = np.maximum(used, float(idle != "paused") if isinstance(idle, str) else idle)
-        for name, factor in meta.type.stress.items():
-            speed[self.model.phase_index(name)] *= factor
+        kind = meta.type
+        speed = np.maximum(used, kind.idle_speed) * self.model.stress_of(kind)[:, None]
         span = speed[self.phase] * self.length
         age = np.zeros((self.phases + 1, span.shape[1]))
         np.cumsum(span[: self.phases], axis=0, out=age[1:])
-        return age[self.phase], span
+        return kind.initial_age + age[self.phase], span
 
 
 def _hazard(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:

@@ -36,6 +36,8 @@ class Lowering:
         ]
 
     def _formula(self, formula: Formula) -> int:
+        if not formula.events:
+            return TRUE
         circuit = self.circuit
         node = {
             ~i: self._working[name] if mode is None else self._not_in_mode(name, mode)

@@ -10,6 +10,7 @@ from numpy.polynomial import legendre
 
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.reliability import outcomes_at, reliability_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.errors import LimitError
 from pmscore.model.model import Model
@@ -25,6 +26,8 @@ Integrand = Callable[[FloatArray], FloatArray]
 
 
 def mean_time_to_failure(model: Model, compiled: Compiled) -> float:
+    require(model, "mean_time_to_failure")
+
     def reliability(t: FloatArray) -> FloatArray:
         at = Instants(np.zeros(t.size, int), t.ravel())
         return reliability_of(outcomes_at(model, compiled, at)).reshape(t.shape)

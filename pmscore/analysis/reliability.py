@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of, first_rows
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS
 from pmscore.model.model import Model
@@ -35,6 +36,7 @@ def at_instants(solve: Callable[[Instants], FloatArray], at: Instants, most: int
 
 def outcomes_at(model: Model, compiled: Compiled, at: Instants) -> FloatArray:
     """(3, instants): failed before the instant's phase, lost in it so far, or still working."""
+    require(model, "reliability")
 
     def solve(stops: Instants) -> FloatArray:
         chances = chances_of(model, stops)

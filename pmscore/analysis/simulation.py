@@ -16,6 +16,7 @@ from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.sampling.proposal import Proposal
 from pmscore.engine.sampling.sampler import Sampler
@@ -78,6 +79,7 @@ def simulate(
     method: str,
     level: float,
 ) -> Simulation:
+    require(model, "simulate")
     samples = as_count(samples, "samples", most=MAX_SAMPLES)
     seed = secrets.randbits(31) if seed is None else as_count(seed, "seed", least=0, most=2**128)
     method = as_keyword(method, "method", ("auto", "plain", "importance"))

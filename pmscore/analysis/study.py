@@ -12,6 +12,7 @@ from pmscore.analysis.cases import Job, both_ways
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.chances import Chances
 from pmscore.errors import ModelError, located
@@ -31,6 +32,7 @@ def study(
     executor: Executor | None,
 ) -> FloatArray:
     """Unreliability and reliability (2, variants). `place` names a variant in an error."""
+    require(model, "study")
     count = len(next(iter(columns.values())))
     _check_demands(model, columns, place)
     results = np.empty((2, count))
@@ -59,7 +61,7 @@ class _Variants(Job):
         durations = self.model.timeline.durations[:, None].repeat(count, axis=1)
         for setting, values in columns.items():
             if setting.key == "duration":
-                durations[self.model.phase_index(setting.owner)] = values
+                durations[list(self.model.passes(setting.owner))] = values
         last = np.array([len(durations) - 1])
         groups = _alike([v for setting, v in columns.items() if not setting.takes_arrays], count)
         parts = []

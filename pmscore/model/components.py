@@ -2,34 +2,89 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from pmscore.errors import ModelError, located
-from pmscore.model.laws import AnyLaw, as_law, is_fixed
-from pmscore.model.values import as_components, as_keyword, as_name, as_number, as_table, plain
-
-IDLE = ("paused", "running", "shielded")
-TYPE_KEYS = (
-    "components",
-    "lifetime",
-    "stress",
-    "per_phase",
-    "clock",
-    "idle",
-    "modes",
-    "beta_factor",
+from pmscore.model.laws import AnyLaw, Law, as_law, is_fixed, law_in_unit
+from pmscore.model.trade import is_one_law
+from pmscore.model.units import Measured, as_given, as_measure, converted, measured
+from pmscore.model.values import (
+    as_components,
+    as_keyword,
+    as_name,
+    as_names,
+    as_number,
+    as_table,
+    as_whole,
+    folded,
+    plain,
 )
-_DEFAULTS: Mapping[str, object] = {"clock": "phase", "idle": "paused"}
+
+MAX_COUNT = 100_000
+IDLE = ("paused", "running", "shielded")
+REDUNDANCY = ("active", "standby")
+_FORMAT_1_KEYS = (
+    *("components", "lifetime", "stress", "per_phase"),
+    *("clock", "idle", "modes", "beta_factor"),
+)
+_FORMAT_2_KEYS = (
+    *("needed", "redundancy", "initial_age", "dormant", "start_failure"),
+    *("repair", "repair_in", "mass", "cost"),
+)
+TYPE_KEYS = (*_FORMAT_1_KEYS, "count", *_FORMAT_2_KEYS)
+_DEFAULTS: Mapping[str, object] = {
+    "clock": "phase",
+    "idle": "paused",
+    "redundancy": "active",
+    "initial_age": 0,
+    "start_failure": 0,
+    "repair_in": (),
+}
+
+
+class _Counted(tuple[str, ...]):
+    """Names that came from a count. A copy of the type that keeps them is saved as that count."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class ComponentType:
-    """Components of one make. They need no law until a probability is asked for.
+    """Components of one make. They need no lifetime until a probability is asked for.
+
+    A time or a rate is a number in the mission's unit, or text with a unit, such as "2 years".
+
+    Args:
+        name: The type's name. As an argument in a formula, it stands for all its components.
+        components: Their names.
+        lifetime: Their lifetime distribution: `weibull(2, 500)` or the like, a table as in a
+            mission file, or a SciPy distribution.
+        count: In place of `components`: 4 of "RW" are RW1 to RW4, and 1 has the type's name.
+        needed: How many must work where a formula has the type's bare name.
+        redundancy: Whether the others are "active" then, or wait on "standby".
+        stress: By phase or cycle, how many times as fast they age there.
+        per_phase: In place of `lifetime`, a distribution for each phase or cycle.
+        clock: Whether `per_phase` counts time from the start of the "phase", or by "age".
+        idle: What they do in a phase that does not name them: "paused", "running", "shielded"
+            (they age but cannot fail), or a share of their speed, such as 0.1.
+        modes: In place of `lifetime`, a distribution for each competing failure mode.
+        beta_factor: The share of the hazard that strikes them all at once.
+        initial_age: Their age as the mission starts, when they all work.
+        dormant: The share of their speed at which they age while they wait in a standby: 0 is
+            cold, and 1 is hot. By default it is what `idle` says.
+        start_failure: The probability that one fails as it starts to run as a spare.
+        repair: The distribution of the time to repair one, after which it is new.
+        repair_in: The only phases or cycles in which repair goes on. By default, all.
+        mass: Of one component, in any unit.
+        cost: Of one component, in any currency.
 
     >>> ComponentType("engine", ["e1", "e2"], {"dist": "exponential", "rate": 0.001})
     ComponentType('engine', components=('e1', 'e2'), lifetime=exponential(rate=0.001))
+    >>> ComponentType("RW", count=4, lifetime={"FIT": 600}, needed=3).components
+    ('RW1', 'RW2', 'RW3', 'RW4')
     """
 
     name: str
@@ -41,19 +96,38 @@ class ComponentType:
     idle: str | float
     modes: Mapping[str, AnyLaw]
     beta_factor: float | None
+    needed: int | None
+    redundancy: str
+    initial_age: float
+    dormant: float | None
+    start_failure: float
+    repair: AnyLaw | None
+    repair_in: tuple[str, ...]
+    mass: float | None
+    cost: float | None
 
     def __init__(
         self,
         name: str | int,
-        components: Iterable[str | int],
+        components: Iterable[str | int] | None = None,
         lifetime: object = None,
         *,
+        count: int | None = None,
+        needed: int | None = None,
+        redundancy: str = "active",
         stress: Mapping[str, float] | None = None,
         per_phase: Mapping[str, object] | None = None,
         clock: str = "phase",
         idle: str | float = "paused",
         modes: Mapping[str, object] | None = None,
         beta_factor: float | None = None,
+        initial_age: float | str = 0.0,
+        dormant: float | None = None,
+        start_failure: float = 0.0,
+        repair: object = None,
+        repair_in: Iterable[str | int] | None = None,
+        mass: float | None = None,
+        cost: float | None = None,
     ) -> None:
         name = as_name(name, "type name")
         with located(f'type "{name}"'):
@@ -62,7 +136,7 @@ class ComponentType:
                 beta_factor = as_number(beta_factor, "beta_factor", most=1)
             vars(self).update(
                 name=name,
-                components=as_components(components),
+                components=_members(name, components, count),
                 lifetime=None if lifetime is None else as_law(lifetime),
                 stress={key: as_number(value, f"stress.{key}") for key, value in factors.items()},
                 per_phase=_laws(per_phase, "per_phase"),
@@ -74,10 +148,27 @@ class ComponentType:
                 ),
                 modes=_laws(modes, "modes"),
                 beta_factor=beta_factor,
+                needed=None if needed is None else as_whole(needed, "needed", 2**31),
+                redundancy=as_keyword(redundancy, "redundancy", REDUNDANCY),
+                initial_age=as_measure(measured(initial_age, "initial_age", None), "initial_age"),
+                dormant=None if dormant is None else as_number(dormant, "dormant", most=1),
+                start_failure=as_number(start_failure, "start_failure", most=1),
+                repair=None if repair is None else _repair(repair),
+                repair_in=as_names(repair_in, "repair_in"),
+                mass=None if mass is None else as_number(mass, "mass"),
+                cost=None if cost is None else as_number(cost, "cost"),
             )
+            if repair_in is not None and repair is not None and not self.repair_in:
+                raise ModelError("repair_in is empty; list its phases, or remove it and repair")
             self._check()
 
     def _check(self) -> None:
+        if self.needed and self.needed > self.count:
+            raise ModelError(f"needed is {self.needed:,}, and it has only {self.count:,}")
+        if self.redundancy == "standby" and self.needed is None:
+            raise ModelError('redundancy = "standby" goes with needed, the number on line; add it')
+        if self.repair_in and self.repair is None:
+            raise ModelError("repair_in goes with repair, the time that a repair takes; add it")
         sources = [key for key in ("lifetime", "per_phase", "modes") if getattr(self, key)]
         if len(sources) > 1:
             raise ModelError(f"it has both {' and '.join(sources)}; keep one")
@@ -102,25 +193,74 @@ class ComponentType:
     def has_law(self) -> bool:
         return bool(self.lifetime or self.per_phase or self.modes)
 
+    @property
+    def count(self) -> int:
+        return len(self.components)
+
+    @property
+    def idle_speed(self) -> float:
+        """The share of its speed at which it ages in a phase that does not name it."""
+        return float(self.idle != "paused") if isinstance(self.idle, str) else self.idle
+
+    @property
+    def dormant_speed(self) -> float:
+        """The share of its speed at which it ages while it waits in a standby."""
+        return self.idle_speed if self.dormant is None else self.dormant
+
+    @property
+    def lifetimes(self) -> list[AnyLaw]:
+        """Its one lifetime distribution, or those by phase or by mode."""
+        own = [] if self.lifetime is None else [self.lifetime]
+        return [*own, *self.per_phase.values(), *self.modes.values()]
+
+    @property
+    def _is_counted(self) -> bool:
+        own = self.components
+        return isinstance(own, _Counted) and own == _numbered(self.name, len(own))
+
+    @property
+    def needs_format_2(self) -> bool:
+        return self._is_counted or not self.given().keys().isdisjoint(_FORMAT_2_KEYS)
+
     def given(self) -> dict[str, Any]:
-        """The arguments that differ from their defaults."""
-        values = {key: getattr(self, key) for key in TYPE_KEYS}
+        """The arguments that differ from their defaults. A count is given as its components."""
+        values = {key: getattr(self, key) for key in (*_FORMAT_1_KEYS, *_FORMAT_2_KEYS)}
         return {
             k: value for k, value in values.items() if value not in (None, {}, _DEFAULTS.get(k))
         }
 
+    def _short(self) -> dict[str, Any]:
+        given = self.given()
+        if self._is_counted:
+            return {"count": len(given.pop("components")), **given}
+        return given
+
     def __repr__(self) -> str:
-        keys = "".join(f", {key}={value!r}" for key, value in self.given().items())
+        shown = {k: as_given(v) if isinstance(v, Measured) else v for k, v in self._short().items()}
+        keys = "".join(f", {key}={value!r}" for key, value in shown.items())
         return f"ComponentType({self.name!r}{keys})"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, units: bool = False) -> dict[str, Any]:
+        """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
         with located(f'type "{self.name}"'):
-            return {key: _written(value) for key, value in self.given().items()}
+            return {key: _written(value, units) for key, value in self._short().items()}
+
+    def in_unit(self, time_unit: str | None) -> ComponentType:
+        """This type with its times and rates converted to the mission's unit."""
+        laws = [*self.lifetimes, self.repair]
+        if not any(isinstance(law, Law) and law.has_units for law in laws) and not self.initial_age:
+            return self
+        own = copy.copy(self)
+        with located(f'type "{self.name}"'):
+            for key in ("lifetime", "per_phase", "modes", "repair"):
+                vars(own)[key] = _in_unit(getattr(self, key), key, time_unit)
+            vars(own)["initial_age"] = converted(self.initial_age, "initial_age", time_unit)
+        return own
 
     def with_lifetime(self, law: object) -> ComponentType:
         """This type with another law, or with a table of laws by mode or by phase."""
         given = self.given()
-        table = isinstance(law, Mapping) and not any(str(key).lower() == "dist" for key in law)
+        table = isinstance(law, Mapping) and not is_one_law(law)
         if table and isinstance(law, Mapping) and self.modes:
             laws = as_table(law, "modes", "{ open = ... }")
             given["modes"] = {**self.modes, **laws}
@@ -137,7 +277,16 @@ class ComponentType:
 
 @dataclass(frozen=True, init=False)
 class CommonCause:
-    """An event on the mission's clock that fails all these components at once."""
+    """An event on the mission's clock that fails several components at once.
+
+    Args:
+        name: Its name, which no component or type may have.
+        components: The components that it fails.
+        lifetime: The distribution of the time at which it strikes.
+
+    >>> CommonCause("fire", ["a", "b"], {"rate": 1e-6})
+    CommonCause(name='fire', components=('a', 'b'), lifetime=exponential(rate=1e-06))
+    """
 
     name: str
     components: tuple[str, ...]
@@ -151,9 +300,50 @@ class CommonCause:
             law = None if lifetime is None else as_law(lifetime)
             vars(self).update(name=name, components=as_components(components), lifetime=law)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, units: bool = False) -> dict[str, Any]:
+        """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
         with located(f'common cause "{self.name}"'):
-            return {key: _written(value) for key, value in vars(self).items() if value is not None}
+            return {key: _written(v, units) for key, v in vars(self).items() if v is not None}
+
+    def in_unit(self, time_unit: str | None) -> CommonCause:
+        """This cause with its distribution converted to the mission's unit."""
+        with located(f'common cause "{self.name}"'):
+            law = _in_unit(self.lifetime, "lifetime", time_unit)
+        return self if law is self.lifetime else CommonCause(self.name, self.components, law)
+
+
+def _numbered(name: str, count: int) -> _Counted:
+    return _Counted([name] if count == 1 else (f"{name}{n}" for n in range(1, count + 1)))
+
+
+def _members(name: str, components: object, count: object) -> tuple[str, ...]:
+    number = None if count is None else as_whole(count, "count", MAX_COUNT)
+    if components is None:
+        if number is None:
+            raise ModelError('the key "components" is missing; add it, or a count')
+        return _numbered(name, number)
+    names = components if isinstance(components, _Counted) else as_components(components)
+    if number not in (None, len(names)):
+        raise ModelError(f"count is {number:,}, but components lists {len(names):,}; keep one")
+    return names
+
+
+def _repair(value: object) -> AnyLaw:
+    if isinstance(value, Mapping) and not any(folded(str(key)) == "mean" for key in value):
+        value = {"mean" if folded(str(key)) == "mttr" else key: v for key, v in value.items()}
+    if is_fixed(law := as_law(value, "repair")):
+        raise ModelError(
+            'repair is the time that a repair takes, and "fixed" is a probability of failure on '
+            'demand; write { mean = "8 h" } or the like'
+        )
+    return law
+
+
+def _in_unit(value: Any, what: str, time_unit: str | None) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _in_unit(law, f"{what}.{key}", time_unit) for key, law in value.items()}
+    with located(what):
+        return None if value is None else law_in_unit(value, time_unit)
 
 
 def _laws(table: object, key: str) -> dict[str, AnyLaw]:
@@ -163,11 +353,18 @@ def _laws(table: object, key: str) -> dict[str, AnyLaw]:
     return {name: as_law(law, f"{key}.{name}") for name, law in laws.items()}
 
 
-def _written(value: Any) -> Any:
+def _written(value: Any, units: bool) -> Any:
     if isinstance(value, Mapping):
-        return {key: _written(item) for key, item in value.items()}
+        return {key: _written(item, units) for key, item in value.items()}
     if isinstance(value, tuple):
         return list(value)
     if isinstance(value, float):
-        return plain(value)
-    return value if isinstance(value, str) else value.to_dict()
+        return as_given(value) if units else plain(value)
+    if isinstance(value, Law):
+        return value.to_dict(units)
+    return value if isinstance(value, str | int) else value.to_dict()
+
+
+def beta_cause(kind: ComponentType) -> str:
+    """The name of the common cause that a type's beta factor stands for."""
+    return f"{kind.name}_ccf"

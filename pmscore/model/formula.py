@@ -32,16 +32,56 @@ class Gate(NamedTuple):
 
 @dataclass(frozen=True)
 class Formula:
-    """With `fails`, an event means "has failed" and `top` "the phase fails"; else both "works"."""
+    """With `fails`, an event means "has failed" and `top` "the phase fails"; else both "works".
+
+    `standbys` holds the gates that are standbys: their inputs are the members in the order
+    written, and k are on line. A formula that has any is in the sense of "works".
+    """
 
     events: tuple[Event, ...]
     gates: tuple[Gate, ...]
     top: int
     fails: bool
+    standbys: frozenset[int] = frozenset()
 
     @cached_property
     def components(self) -> tuple[str, ...]:
         return tuple(dict.fromkeys(event.component for event in self.events))
+
+    @cached_property
+    def is_settled(self) -> bool:
+        """False if a vote asks for more inputs than it has, as a type may yet supply them."""
+        return all(k <= len(inputs) for k, inputs in self.gates)
+
+    def under(self, items: Iterable[int], stop: Collection[int] = ()) -> set[str]:
+        """The components that these gates or events name, but not through the gates in `stop`."""
+        order = list(items)
+        seen = set(order)
+        for item in order:
+            if item >= 0 and item not in stop:
+                fresh = set(self.gates[item].inputs) - seen
+                seen |= fresh
+                order += fresh
+        return {self.events[~item].component for item in seen if item < 0}
+
+    @cached_property
+    def waiting(self) -> frozenset[str]:
+        """The components that may wait: those that are named only inside standbys.
+
+        A standby of k single components out of k is left aside, as each runs while it works.
+        """
+        live = {
+            index
+            for index in self.standbys
+            if (gate := self.gates[index]).k < len(gate.inputs) or max(gate.inputs) >= 0
+        }
+        return frozenset(self.under(live) - self.under([self.top], live) if live else ())
+
+    @cached_property
+    def spares(self) -> frozenset[str]:
+        """Those of `waiting` that are in a member past the first k of some standby."""
+        gates = [self.gates[index] for index in self.standbys]
+        return self.waiting & self.under(item for k, inputs in gates for item in inputs[k:])
 
     def canonical(self) -> tuple[object, ...]:
         """The same for two formulas that differ only in how their gates and events are numbered."""
@@ -52,6 +92,8 @@ class Formula:
             order += [i for i in dict.fromkeys(inputs) if i not in numbers]
             renumbered = [numbers.setdefault(i, len(numbers)) for i in inputs]
             shape.append(self.events[~item] if item < 0 else (self.gates[item].k, renumbered))
+            if item in self.standbys:
+                shape.append("standby")
         return tuple(shape)
 
     def to_dict(self, taken: Collection[str] = ()) -> dict[str, Any]:
@@ -59,6 +101,8 @@ class Formula:
 
         A shared gate is named, or the text could explode, and so is a long one, to stay readable.
         """
+        if self == ALWAYS:
+            return {"works": True}
         texts = {
             ~i: quote(component) + (f"[{quote(mode)}]" if mode else "")
             for i, (component, mode) in enumerate(self.events)
@@ -71,7 +115,9 @@ class Formula:
             parts = [texts[i] if i < 0 or uses[i] > 1 else texts.pop(i) for i in inputs]
             long = index != self.top and sum(map(len, parts)) > _LONGEST_INLINE
             apart = long or uses[index] > 1
-            if 1 < k < len(parts):
+            if index in self.standbys:
+                text = f"standby({k}, {', '.join(parts)})"
+            elif 1 < k < len(parts):
                 text = f"atleast({k}, {', '.join(parts)})"
             else:
                 text = (" | " if k == 1 else " & ").join(parts)
@@ -84,12 +130,20 @@ class Formula:
         return {key: texts[self.top]} | ({"gates": named} if named else {})
 
 
+ALWAYS = Formula((), (Gate(0, ()),), 0, False)  # works = true
+
+
 class FormulaBuilder:
-    """Builds a formula from its events upward. Everything built must lead to the top."""
+    """Builds a formula from its events upward. Everything built must lead to the top.
+
+    While `dual` is set, each gate is stored as its dual: "a & b" is built as "a | b".
+    """
 
     def __init__(self) -> None:
         self._events: dict[Event, int] = {}
         self._gates: list[Gate] = []
+        self._standbys: set[int] = set()
+        self.dual = False
 
     def event(self, component: str, mode: str | None = None) -> int:
         return self._events.setdefault(Event(component, mode), ~len(self._events))
@@ -99,14 +153,45 @@ class FormulaBuilder:
         inputs = tuple(inputs)
         if len(inputs) == 1:
             return inputs[0]
-        self._gates.append(Gate(k, inputs))
+        return self._add(k, inputs)
+
+    def standby(self, k: int, members: Iterable[int]) -> int:
+        gate = self._add(k, tuple(members))
+        self._standbys.add(gate)
+        return gate
+
+    def unsettled(self, k: int, inputs: Iterable[int]) -> int:
+        """A vote for more than its inputs, some of which may turn out to be types."""
+        return self._add(k, tuple(inputs))
+
+    @property
+    def events(self) -> list[Event]:
+        return list(self._events)
+
+    def _add(self, k: int, inputs: tuple[int, ...]) -> int:
+        self._gates.append(Gate(len(inputs) - k + 1 if self.dual else k, inputs))
         return len(self._gates) - 1
 
     def all_of(self, inputs: list[int]) -> int:
         return self.at_least(len(inputs), inputs)
 
     def finish(self, top: int, *, fails: bool) -> Formula:
-        return Formula(tuple(self._events), tuple(self._gates), top, fails)
+        if not self._standbys:
+            return Formula(tuple(self._events), tuple(self._gates), top, fails)
+        # Like gates are merged, so that the same standby, named twice, is one.
+        gates: list[Gate] = []
+        index: dict[tuple[bool, int, tuple[int, ...]], int] = {}
+        moved: list[int] = []
+        for old, (k, given) in enumerate(self._gates):
+            inputs = tuple(item if item < 0 else moved[item] for item in given)
+            standby = old in self._standbys
+            key = standby, k, inputs if standby else tuple(sorted(inputs))
+            moved.append(index.setdefault(key, len(gates)))
+            if moved[-1] == len(gates):
+                gates.append(Gate(len(inputs) - k + 1 if fails else k, inputs))
+        standbys = frozenset(moved[old] for old in self._standbys)
+        top = top if top < 0 else moved[top]
+        return Formula(tuple(self._events), tuple(gates), top, False, standbys)
 
 
 def as_sets(key: str, value: object) -> list[list[str]]:

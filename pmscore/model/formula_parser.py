@@ -4,14 +4,18 @@ from __future__ import annotations
 
 import graphlib
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
-from pmscore.errors import LimitError, ModelError, listed
-from pmscore.model.formula import Formula, FormulaBuilder
-from pmscore.model.notation import BARE, QUOTED, Text, name_in
+from pmscore.errors import LimitError, ModelError, UnknownName, listed, unknown
+from pmscore.model.formula import ALWAYS, Formula, FormulaBuilder
+from pmscore.model.notation import BARE, QUOTED, Text, name_in, quote
 
 MAX_NESTING = 10_000
+MAX_EXPANDED = 5_000_000  # components that the names of types may stand for, in one formula
+_FUNCTIONS = ("atleast", "standby", "all", "any")
 TOKEN = re.compile(rf"{BARE}|{QUOTED}|&&?|\|\|?|\S")
 
 _NOT_COHERENT = (
@@ -20,28 +24,102 @@ _NOT_COHERENT = (
 )
 
 
-def parse_formula(key: str, text: object, gates: Mapping[str, object]) -> Formula:
-    """Parse a phase's formula, which may name the sub-formulas in `gates`."""
-    main = Text(key, text, TOKEN)
-    builder = FormulaBuilder()
-    known: dict[str, int] = {}
-    if gates:
-        texts = {name: Text(f"gates.{name}", body, TOKEN) for name, body in gates.items()}
-        for name in _definition_order(main, texts):
-            known[name] = _parse(texts[name], builder, known, key)
-    return builder.finish(_parse(main, builder, known, key), fails=key == "fails")
+class Members(NamedTuple):
+    """What a type's name stands for in a formula."""
+
+    components: tuple[str, ...]
+    needed: int | None
+    standby: bool
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The names that a mission gives to all its formulas: types, and shared gates."""
+
+    types: Mapping[str, Members]
+    gates: Mapping[str, str]
+
+    @cached_property
+    def components(self) -> frozenset[str]:
+        return frozenset(name for members in self.types.values() for name in members.components)
+
+    @cached_property
+    def texts(self) -> dict[str, Text]:
+        return _texts(self.gates)
+
+    @cached_property
+    def needs(self) -> dict[str, list[str]]:
+        """The shared gates that each shared gate names."""
+        return {name: _gates_in(text, self.texts) for name, text in self.texts.items()}
+
+    def unknown(self, name: str) -> UnknownName:
+        """Say that a formula's name is none of these."""
+        components = [own for members in self.types.values() for own in members.components]
+        votes = [own for own, members in self.types.items() if len(members.components) > 1]
+        return unknown("component", name, [*components, *votes, *self.gates])
+
+    def reached_from(self, names: Collection[str]) -> list[str]:
+        """These shared gates and those that they name, each after all that it needs."""
+        needs: dict[str, list[str]] = {}
+        order = list(names)
+        for name in order:
+            if name not in needs:
+                needs[name] = self.needs[name]
+                order += needs[name]
+        return _in_order(needs)
+
+
+def parse_formula(
+    key: str, text: object, gates: Mapping[str, object], scope: Scope | None = None
+) -> Formula:
+    """Parse a phase's formula, which may name the sub-formulas in `gates`.
+
+    With no `scope` every other name is taken for a component. As it may yet turn out to be a
+    type, a vote may then ask for more inputs than it has.
+    """
+    main, texts = Text(key, text, TOKEN), _texts(gates)
+    parser = _Parser(key, scope)
+    if key == "works" and scope and not gates and main.text.strip().lower() == "true":
+        word = main.text.strip()
+        if word not in scope.components and word not in scope.types and word not in scope.gates:
+            return ALWAYS
+    if scope and scope.gates:
+        named = [name for own in (main, *texts.values()) for name in _gates_in(own, scope.gates)]
+        # A shared gate says what works, so in a fault tree its name is its failure.
+        parser.builder.dual = key == "fails"
+        for name in scope.reached_from(named):
+            parser.known[name] = parser.parse(scope.texts[name], "works")
+        parser.builder.dual = False
+    for name in _definition_order(main, texts) if texts else ():
+        parser.known[name] = parser.parse(texts[name], key)
+    formula = parser.builder.finish(parser.parse(main, key), fails=key == "fails")
+    if formula.standbys and any(event.mode for event in formula.events):
+        raise ModelError(
+            "a fault tree cannot name both a failure mode and a gate or type that holds a standby; "
+            "make the mode a component of its own, and write the phase with works"
+        )
+    return formula
+
+
+def _texts(gates: Mapping[str, object]) -> dict[str, Text]:
+    return {name: Text(f"gates.{name}", body, TOKEN) for name, body in gates.items()}
+
+
+def _gates_in(text: Text, gates: Collection[str]) -> list[str]:
+    triples = zip(["", *text.tokens], text.tokens, text.tokens[1:], strict=False)
+    names = [name_in(token) for before, token, after in triples if before != "[" and after != "("]
+    return [name for name in names if name is not None and name in gates]
 
 
 def _definition_order(main: Text, texts: Mapping[str, Text]) -> list[str]:
-    def gates_in(text: Text) -> list[str]:
-        pairs = zip(["", *text.tokens], text.tokens, strict=False)
-        names = [name_in(token) or "" for before, token in pairs if before != "["]
-        return [name for name in names if name in texts]
-
-    needs = {name: gates_in(text) for name, text in texts.items()}
-    used = {*gates_in(main)}.union(*needs.values())
+    needs = {name: _gates_in(text, texts) for name, text in texts.items()}
+    used = {*_gates_in(main, texts)}.union(*needs.values())
     if unused := [name for name in texts if name not in used]:
         raise ModelError(f"no formula uses gate {listed(unused)}; use it or remove it")
+    return _in_order(needs)
+
+
+def _in_order(needs: Mapping[str, list[str]]) -> list[str]:
     try:
         return list(graphlib.TopologicalSorter(needs).static_order())
     except graphlib.CycleError as error:
@@ -53,7 +131,8 @@ class _Bracket:
     """An open bracket: finished arguments, the current one's terms, the current term's factors."""
 
     position: int
-    k: int | None = None
+    function: str = ""
+    k: int = 0
     arguments: list[int] = field(default_factory=list)
     terms: list[int] = field(default_factory=list)
     factors: list[int] = field(default_factory=list)
@@ -73,54 +152,140 @@ class _Bracket:
         return argument
 
 
-def _parse(text: Text, builder: FormulaBuilder, known: dict[str, int], key: str) -> int:
-    tokens = text.tokens
-    seen: dict[str, int] = {}
-    stack = [_Bracket(0)]
-    i = 0
-    while True:
-        # An operand, after any opening brackets.
-        token = tokens[i]
-        if token in seen and tokens[i + 1] not in ("[", "("):
-            stack[-1].factors.append(seen[token])
-        elif token == "(" or (token.lower() == "atleast" and tokens[i + 1] == "("):
-            if len(stack) > MAX_NESTING:
-                raise LimitError(f"{key} nests over {MAX_NESTING:,} brackets deep; flatten it")
-            stack.append(_Bracket(i, None if token == "(" else _threshold(text, i + 2)))
-            i += 1 if token == "(" else 4
-            continue
-        elif (name := name_in(token)) is None:
-            raise text.error(i, _unexpected(token, "a component"))
-        elif tokens[i + 1] == "[":
-            stack[-1].factors.append(builder.event(name, _mode(text, i + 1, key)))
-            i += 3
-        else:
-            seen[token] = known[name] if name in known else builder.event(name)
-            stack[-1].factors.append(seen[token])
-        i += 1
-        # Any closing brackets, then an operator or the end.
-        while tokens[i] == ")" and len(stack) > 1:
-            closed = _close(text, stack.pop(), builder)
-            stack[-1].factors.append(closed)
+class _Parser:
+    """Adds the texts of one phase to one formula. `known` holds the gates read so far."""
+
+    def __init__(self, key: str, scope: Scope | None) -> None:
+        self.builder = FormulaBuilder()
+        self.known: dict[str, int] = {}
+        self._fails, self._scope = key == "fails", scope
+        self._votes: dict[str, int] = {}
+        self._expanded = 0
+
+    def parse(self, text: Text, key: str) -> int:
+        tokens, builder = text.tokens, self.builder
+        seen: dict[str, int] = {}
+        stack = [_Bracket(0)]
+        i = 0
+        while True:
+            # An operand, after any opening brackets.
+            token = tokens[i]
+            if token in seen and tokens[i + 1] not in ("[", "("):
+                stack[-1].factors.append(seen[token])
+            elif token == "(" or (token.lower() in _FUNCTIONS and tokens[i + 1] == "("):
+                if len(stack) > MAX_NESTING:
+                    raise LimitError(f"{key} nests over {MAX_NESTING:,} brackets deep; flatten it")
+                bracket, i = _open(text, i, key)
+                stack.append(bracket)
+                continue
+            elif (name := name_in(token)) is None:
+                raise text.error(i, _unexpected(token, "a component"))
+            elif tokens[i + 1] == "[":
+                self._add(text, i, stack[-1], name, _mode(text, i + 1, key))
+                i += 3
+            elif name not in self.known and self._is_type(name):
+                self._add(text, i, stack[-1], name, None)
+            else:
+                seen[token] = self.known[name] if name in self.known else builder.event(name)
+                stack[-1].factors.append(seen[token])
             i += 1
-        token = tokens[i]
-        if token == "," and stack[-1].k is not None:
-            stack[-1].end_argument(builder)
-        elif token in ("|", "||"):
-            stack[-1].end_term(builder)
-        elif not token:
-            if len(stack) > 1:
-                raise text.error(stack[-1].position, 'this bracket is never closed; add ")"')
-            return stack[0].end_argument(builder)
-        elif token not in ("&", "&&"):
-            raise _missing_operator(text, i)
-        i += 1
+            # Any closing brackets, then an operator or the end.
+            while tokens[i] == ")" and len(stack) > 1:
+                closed = self._close(text, stack.pop())
+                stack[-1].factors.append(closed)
+                i += 1
+            token = tokens[i]
+            if token == "," and stack[-1].function:
+                stack[-1].end_argument(builder)
+            elif token in ("|", "||"):
+                stack[-1].end_term(builder)
+            elif not token:
+                if len(stack) > 1:
+                    raise text.error(stack[-1].position, 'this bracket is never closed; add ")"')
+                return stack[0].end_argument(builder)
+            elif token not in ("&", "&&"):
+                raise _missing_operator(text, i)
+            i += 1
+
+    def _is_type(self, name: str) -> bool:
+        scope = self._scope
+        return scope is not None and name in scope.types and name not in scope.components
+
+    def _add(self, text: Text, i: int, bracket: _Bracket, name: str, mode: str | None) -> None:
+        """Add a mode or a type: as a whole argument its components, and else its own vote."""
+        if self._scope is None or not self._is_type(name):
+            bracket.factors.append(self.builder.event(name, mode))
+            return
+        members = self._scope.types[name]
+        whole = bracket.function and not bracket.factors and not bracket.terms
+        after = text.tokens[i + (4 if mode else 1)]
+        if (whole and after in (",", ")")) or (len(members.components) == 1 and not members.needed):
+            *first, last = self._events(members, mode)
+            bracket.arguments += first
+            bracket.factors.append(last)
+        elif members.needed is None or mode:
+            n, own = len(members.components), quote(name) + (f"[{quote(mode)}]" if mode else "")
+            fix = "" if mode else ", or give the type needed = k"
+            raise text.error(
+                i,
+                f'"{name}" is a type of {n:,} components, so say how many of them are meant: '
+                f"all({own}), any({own}) or atleast(k, {own}){fix}",
+            )
+        else:
+            if name not in self._votes:
+                builder = self.builder
+                vote = builder.standby if members.standby else builder.at_least
+                before, builder.dual = builder.dual, self._fails
+                self._votes[name] = vote(members.needed, self._events(members, None))
+                builder.dual = before
+            bracket.factors.append(self._votes[name])
+
+    def _events(self, members: Members, mode: str | None) -> list[int]:
+        self._expanded += len(members.components)
+        if self._expanded > MAX_EXPANDED:
+            raise LimitError(
+                f"its types stand for over {MAX_EXPANDED:,} components in all; name each vote "
+                "once, as a gate"
+            )
+        return [self.builder.event(name, mode) for name in members.components]
+
+    def _close(self, text: Text, bracket: _Bracket) -> int:
+        last = bracket.end_argument(self.builder)
+        if not (function := bracket.function):
+            return last
+        inputs = bracket.arguments
+        n = len(inputs)
+        k = {"all": n, "any": 1}.get(function, bracket.k)
+        if k > n and self._scope is None and min(inputs) < 0:
+            return self.builder.unsettled(k, inputs)
+        if not 1 <= k <= n:
+            if self._scope and (name := self._unknown(bracket)):
+                raise text.error_at(name, self._scope.unknown(name)) or ModelError(name)
+            cause = f"{function} asks for {k} of {n}; the number must be from 1 to {n}"
+            raise text.error(bracket.position + 2, cause)
+        return (self.builder.standby if function == "standby" else self.builder.at_least)(k, inputs)
+
+    def _unknown(self, bracket: _Bracket) -> str | None:
+        """A misspelt type, which leaves its vote short."""
+        assert self._scope
+        events = self.builder.events
+        names = [events[~item].component for item in bracket.arguments if item < 0]
+        return next((name for name in names if name not in self._scope.components), None)
 
 
-def _threshold(text: Text, i: int) -> int:
-    if not re.fullmatch(r"[0-9]{1,9}", text.tokens[i]) or text.tokens[i + 1] != ",":
-        raise text.error(i, "atleast starts with a whole number, as in atleast(2, a, b, c)")
-    return int(text.tokens[i])
+def _open(text: Text, i: int, key: str) -> tuple[_Bracket, int]:
+    """The bracket or the function that opens at a token, and where its first operand is."""
+    function = text.tokens[i].lower()
+    if function == "(":
+        return _Bracket(i), i + 1
+    if function in ("all", "any"):
+        return _Bracket(i, function), i + 2
+    if function == "standby" and key == "fails":
+        raise text.error(i, "a standby can be written only in works; write the phase that way")
+    if not re.fullmatch(r"[0-9]{1,9}", text.tokens[i + 2]) or text.tokens[i + 3] != ",":
+        cause = f"{function} starts with a whole number, as in {function}(2, a, b, c)"
+        raise text.error(i + 2, cause)
+    return _Bracket(i, function, int(text.tokens[i + 2])), i + 4
 
 
 def _mode(text: Text, i: int, key: str) -> str:
@@ -132,23 +297,13 @@ def _mode(text: Text, i: int, key: str) -> str:
     return mode
 
 
-def _close(text: Text, bracket: _Bracket, builder: FormulaBuilder) -> int:
-    last = bracket.end_argument(builder)
-    if bracket.k is None:
-        return last
-    n = len(bracket.arguments)
-    if not 1 <= bracket.k <= n:
-        cause = f"atleast asks for {bracket.k} of {n}; the number must be from 1 to {n}"
-        raise text.error(bracket.position + 2, cause)
-    return builder.at_least(bracket.k, bracket.arguments)
-
-
 def _missing_operator(text: Text, i: int) -> ModelError:
     before, token = text.tokens[i - 1 : i + 1]
     if before.lower() == "not" or before.startswith("¬"):
         return text.error(i - 1, _NOT_COHERENT)
     if token == "(" and name_in(before):
-        return text.error(i - 1, f'unknown function "{before}"; the only one is atleast(k, ...)')
+        known = "atleast(k, ...), standby(k, ...), all(...) and any(...)"
+        return text.error(i - 1, f'unknown function "{before}"; the functions are {known}')
     if token == ")":
         return text.error(i, "this bracket closes nothing; remove it")
     return text.error(i, _unexpected(token, "& or |"))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import reprlib
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,8 +13,9 @@ import numpy as np
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, located
 from pmscore.model.foreign_laws import ForeignLaw, adapt, native_form
-from pmscore.model.trade import is_plain, standard
-from pmscore.model.values import as_keyword, as_number, as_record, plain
+from pmscore.model.trade import PARAMETERS, is_plain, standard
+from pmscore.model.units import Measured, as_given, as_measure, converted
+from pmscore.model.values import as_keyword, as_number, as_record, folded, plain
 
 # For each family, the parameters that it needs; a tuple of two is a choice of one.
 FAMILIES: Mapping[str, tuple[tuple[str, ...], ...]] = {
@@ -41,11 +42,24 @@ class Law:
     time_unit: str | None = field(default=None, compare=False)  # that of the data it was fitted to
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{key}={value}" for key, value in self.to_dict().items())
-        return f"{self.dist}({values.partition(', ')[2]})"
+        given = list(self.to_dict(units=True).items())[1:]
+        return f"{self.dist}({', '.join(f'{key.lower()}={value!r}' for key, value in given)})"
 
-    def to_dict(self) -> dict[str, Any]:
-        return {"dist": self.dist} | {key: plain(value) for key, value in self.parameters.items()}
+    @property
+    def has_units(self) -> bool:
+        return any(isinstance(value, Measured) for value in self.parameters.values())
+
+    def to_dict(self, units: bool = False) -> dict[str, Any]:
+        """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
+        table: dict[str, Any] = {"dist": self.dist}
+        for key, value in self.parameters.items():
+            if not units or not isinstance(value, Measured):
+                table[key] = plain(value)
+            elif self.dist == "exponential" and value.given.unit in ("FIT", "FPMH"):
+                table[value.given.unit] = plain(float(value.given.number))
+            else:
+                table[key] = as_given(value)
+        return table
 
     def on_demand(self) -> tuple[Any, Any]:
         """For a fixed law: the chances of failing and of surviving."""
@@ -110,6 +124,25 @@ def is_fixed(law: AnyLaw | None) -> bool:
     return isinstance(law, Law) and law.dist == "fixed"
 
 
+def is_exponential(law: AnyLaw | None) -> bool:
+    return isinstance(law, Law) and law.dist == "exponential"
+
+
+def law_in_unit(law: AnyLaw, time_unit: str | None) -> AnyLaw:
+    """The distribution with any parameter that states a unit converted to the mission's."""
+    if not isinstance(law, Law) or not law.has_units:
+        return law
+    parameters = {key: converted(value, key, time_unit) for key, value in law.parameters.items()}
+    return replace(law, parameters=parameters)
+
+
+def is_bare(law: AnyLaw) -> bool:
+    """Whether a distribution leans on the mission's unit of time, as it states none."""
+    if not isinstance(law, Law):
+        return True
+    return not (law.has_units or law.time_unit or is_fixed(law) or law.parameters == {"rate": 0})
+
+
 def as_law(value: object, what: str = "lifetime") -> AnyLaw:
     """A law from a table such as {"dist": "weibull", ...} or from another library's object."""
     if isinstance(value, Law | ForeignLaw):
@@ -129,6 +162,9 @@ def as_law(value: object, what: str = "lifetime") -> AnyLaw:
 
 def _from_table(table: Mapping[Any, Any]) -> Law:
     if not is_plain(table):
+        if not any(folded(str(key)) == "dist" for key in table):
+            stated = [str(key) for key, value in table.items() if value is not None]
+            table = {"dist": family_of(stated), **table}
         table = standard(table, None)
     named = [value for key, value in table.items() if str(key).strip().lower() == "dist"]
     if not named:
@@ -146,35 +182,111 @@ def _from_table(table: Mapping[Any, Any]) -> Law:
     return Law(dist, parameters)
 
 
+def family_of(keys: Collection[str]) -> str:
+    """The one distribution that takes these parameters.
+
+    >>> family_of(["FIT"]), family_of(["beta", "eta"])
+    ('exponential', 'weibull')
+    """
+    fitting = []
+    for dist, needs in FAMILIES.items():
+        names = {PARAMETERS[dist].get(folded(key), folded(key)) for key in keys}
+        if names <= {name for choices in needs for name in choices} and all(
+            names.intersection(choices) for choices in needs
+        ):
+            fitting.append(dist)
+    if len(fitting) != 1:
+        cause = f", and {' and '.join(keys)} alone cannot settle the distribution" if keys else ""
+        raise ModelError(
+            f'the key "dist" is missing{cause}; add one of {", ".join(fitting or FAMILIES)}'
+        )
+    return fitting[0]
+
+
 def as_parameter(key: str, value: object) -> float:
     """A law's parameter, within its range."""
     if key == "meanlog":
         return as_number(value, key, least=-math.inf)
     if key in ("reliability", "failure"):
         return as_number(value, key, most=1)
-    return as_number(value, key, above=key != "rate")
+    return as_measure(value, key, above=key != "rate")
 
 
-def exponential(rate: float | None = None, *, mean: float | None = None) -> Law:
-    """A constant hazard, given as a rate or as a mean life. A rate of 0 never fails."""
-    return _from_table({"dist": "exponential", "rate": rate, "mean": mean})
+def exponential(
+    rate: float | str | None = None,
+    *,
+    mean: float | str | None = None,
+    fit: float | None = None,
+    fpmh: float | None = None,
+) -> Law:
+    """A lifetime with a constant failure rate. Give one of the four arguments.
+
+    Args:
+        rate: Failures per unit of the mission's time, or text such as "2 /year". 0 never fails.
+        mean: The mean life (MTTF or MTBF): a number, or text such as "5 years".
+        fit: Failures in 1e9 hours.
+        fpmh: Failures in a million hours.
+
+    >>> exponential(0.001), exponential(mean="5 years"), exponential(fit=100)
+    (exponential(rate=0.001), exponential(mean='5 years'), exponential(fit=100))
+    """
+    return _from_table(_stated("exponential", rate=rate, mean=mean, fit=fit, fpmh=fpmh))
 
 
-def weibull(shape: float, scale: float) -> Law:
-    """Survival exp(-(age / scale) ** shape)."""
-    return _from_table({"dist": "weibull", "shape": shape, "scale": scale})
+def weibull(shape: float, scale: float | str) -> Law:
+    """A Weibull lifetime, whose survival is exp(-(age / scale) ** shape).
+
+    Args:
+        shape: Often called beta. Above 1 the component wears out.
+        scale: Often called eta, the age by which 63.2% fail: a number, or text such as "9000 h".
+
+    >>> weibull(1.8, "9000 h")
+    weibull(shape=1.8, scale='9000 h')
+    """
+    return _from_table(_stated("weibull", shape=shape, scale=scale))
 
 
 def lognormal(meanlog: float, sdlog: float) -> Law:
-    """A life whose natural logarithm is normal."""
-    return _from_table({"dist": "lognormal", "meanlog": meanlog, "sdlog": sdlog})
+    """A lifetime whose natural logarithm is normal.
+
+    Args:
+        meanlog: The mean of the logarithm, with the life in the mission's unit of time.
+        sdlog: The standard deviation of the logarithm.
+
+    >>> lognormal(7, 0.5)
+    lognormal(meanlog=7, sdlog=0.5)
+    """
+    return _from_table(_stated("lognormal", meanlog=meanlog, sdlog=sdlog))
 
 
-def gamma(shape: float, *, rate: float | None = None, scale: float | None = None) -> Law:
-    """A gamma life, with a rate or a scale."""
-    return _from_table({"dist": "gamma", "shape": shape, "rate": rate, "scale": scale})
+def gamma(
+    shape: float, *, rate: float | str | None = None, scale: float | str | None = None
+) -> Law:
+    """A gamma lifetime. Give a rate or a scale.
+
+    Args:
+        shape: With a whole number, the life is that many exponential stages.
+        rate: Of one stage: a number, or text such as "2 /year".
+        scale: The mean of one stage: a number, or text such as "500 h".
+
+    >>> gamma(2, scale="500 h")
+    gamma(shape=2, scale='500 h')
+    """
+    return _from_table(_stated("gamma", shape=shape, rate=rate, scale=scale))
 
 
 def fixed(*, reliability: float | None = None, failure: float | None = None) -> Law:
-    """A chance in each phase that uses the component, lost as the phase starts."""
-    return _from_table({"dist": "fixed", "reliability": reliability, "failure": failure})
+    """A probability of failure on demand, met as each phase that uses the component starts.
+
+    Args:
+        reliability: The probability that it works at one demand.
+        failure: In place of that, the probability that it fails.
+
+    >>> fixed(failure=0.002)
+    fixed(failure=0.002)
+    """
+    return _from_table(_stated("fixed", reliability=reliability, failure=failure))
+
+
+def _stated(dist: str, **parameters: object) -> dict[str, object]:
+    return {"dist": dist} | {key: value for key, value in parameters.items() if value is not None}

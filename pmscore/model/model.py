@@ -1,25 +1,40 @@
-"""A whole mission, with the checks that need all its parts together."""
+"""A whole mission: its parts as they were stated, and the passes and uses that follow from them."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+import copy
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
-from pmscore.errors import ModelError, listed, located, unknown, warn
-from pmscore.model.components import CommonCause, ComponentType
-from pmscore.model.formula import Formula
-from pmscore.model.laws import Law, is_fixed
-from pmscore.model.network import ENDS
-from pmscore.model.phase import Phase
-from pmscore.model.timeline import Timeline
-from pmscore.model.trade import in_unit
-from pmscore.model.units import hours_in
-from pmscore.model.values import as_name, as_table, look_alike, require_distinct
+import numpy as np
 
-FORMAT_VERSION = 1
+from pmscore.arrays import BoolArray, FloatArray
+from pmscore.errors import ModelError, unknown, warn
+from pmscore.model import cautions, checks
+from pmscore.model.components import CommonCause, ComponentType, beta_cause
+from pmscore.model.formula import Formula
+from pmscore.model.formula_parser import Members, Scope
+from pmscore.model.laws import AnyLaw, Law, is_bare
+from pmscore.model.phase import Phase
+from pmscore.model.schedule import (
+    Cycle,
+    Step,
+    length_of,
+    mapped,
+    phases_in,
+    place_of,
+    renewals,
+    steps_in,
+    unrolled,
+)
+from pmscore.model.timeline import Timeline
+from pmscore.model.units import IMPLIED_UNIT, Measured
+from pmscore.model.values import as_name, as_table, plain, require_distinct
+
+FORMAT_VERSION = 2  # the latest; a mission that needs nothing of it is saved as format 1
 
 
 @dataclass(frozen=True)
@@ -39,28 +54,58 @@ class MetaType:
 
 @dataclass(frozen=True)
 class Model:
-    """Types, phases and common causes that are known to fit together."""
+    """Types, phases and common causes that are known to fit together.
+
+    Making one converts their units, and resolves the names in their formulas. It looks at each
+    stated phase once; the passes are made when they are first asked for.
+    """
 
     types: tuple[ComponentType, ...]
-    phases: tuple[Phase, ...]
+    schedule: tuple[Step, ...]
     common_causes: tuple[CommonCause, ...] = ()
     name: str | None = None
     time_unit: str | None = None
+    gates: Mapping[str, str] = field(default_factory=dict, compare=False)
+    requirement: float | None = None
+    unit_is_implied: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
-        if not self.phases:
+        if not self.schedule:
             raise ModelError("the mission has no phases; add at least one [[phases]]")
-        require_distinct([phase.name for phase in self.phases], "phase")
+        length_of(self.schedule)
+        require_distinct([step.name for step in steps_in(self.schedule)], "phase")
         require_distinct([kind.name for kind in self.types], "type")
-        if not math.isfinite(sum(phase.duration for phase in self.phases)):
-            raise ModelError("the durations add up to more than a number can hold")
-        for phase in self.phases:
-            self._check_phase(phase)
-        for kind in self.types:
-            with located(f'type "{kind.name}"'):
-                self._check_phase_names(kind)
-                self._check_units(kind.lifetime, *kind.per_phase.values(), *kind.modes.values())
-        self._check_causes()
+        own = vars(self)
+        own["requirement"] = checks.as_requirement(self.requirement)
+        if self.time_unit is None and self._unit_use() == {"stated"}:
+            own.update(time_unit=IMPLIED_UNIT, unit_is_implied=True)
+        self._take_parts(self.types, self.common_causes)
+        checks.check_names(self)
+        scope, unit = self.scope, self.time_unit
+        own["schedule"] = mapped(self.schedule, lambda phase: phase.resolved(scope, unit))
+        checks.check_phases(self)
+        checks.check_parts(self)
+
+    def _take_parts(self, types: Iterable[ComponentType], causes: Iterable[CommonCause]) -> None:
+        vars(self).update(
+            types=tuple(kind.in_unit(self.time_unit) for kind in types),
+            common_causes=tuple(cause.in_unit(self.time_unit) for cause in causes),
+        )
+
+    def _unit_use(self) -> set[str]:
+        """Whether some time or rate has its unit "stated", and whether some is "bare"."""
+        times = [phase.duration for phase in phases_in(self.schedule)]
+        times += [kind.initial_age for kind in self.types]
+        laws = [law for kind in self.types for law in (*kind.lifetimes, kind.repair) if law]
+        laws += [cause.lifetime for cause in self.common_causes if cause.lifetime]
+        use = {"stated" if isinstance(time, Measured) else "bare" for time in times if time}
+        if any(isinstance(time, Measured) for time in times):
+            use.add("stated")
+        if any(isinstance(law, Law) and law.has_units for law in laws):
+            use.add("stated")
+        return use | {"bare"} if any(map(is_bare, laws)) else use
+
+    # Names
 
     @cached_property
     def type_of(self) -> dict[str, ComponentType]:
@@ -71,33 +116,185 @@ class Model:
                 if owners.setdefault(name, kind) is not kind:
                     raise ModelError(
                         f'component "{name}" is in two types, "{owners[name].name}" and '
-                        f'"{kind.name}"; remove it from one'
+                        f'"{kind.name}"; remove it from one, or rename it'
                     )
         return owners
 
     @cached_property
-    def uses(self) -> dict[str, tuple[int, ...]]:
-        """The phases that use each component."""
-        uses: dict[str, list[int]] = {name: [] for name in self.type_of}
-        for index, phase in enumerate(self.phases):
+    def scope(self) -> Scope:
+        types = {
+            kind.name: Members(kind.components, kind.needed, kind.redundancy == "standby")
+            for kind in self.types
+        }
+        return Scope(types, self.gates)
+
+    def components_in(self, names: Iterable[str]) -> frozenset[str]:
+        """The components that a list of components and types means. A component's name wins."""
+        types = self.scope.types
+        found: set[str] = set()
+        for name in names:
+            if name not in self.type_of and name not in types:
+                raise ModelError(unknown("component or type", name, [*types, *self.type_of]))
+            found.update([name] if name in self.type_of else types[name].components)
+        return frozenset(found)
+
+    # The schedule as stated
+
+    @cached_property
+    def steps(self) -> dict[str, Step]:
+        """Every stated phase and cycle, by name."""
+        return {step.name: step for step in steps_in(self.schedule)}
+
+    @cached_property
+    def stated(self) -> tuple[Phase, ...]:
+        """The phases as stated, each once."""
+        return tuple(phases_in(self.schedule))
+
+    def within(self, name: str) -> list[str]:
+        """The stated phases that a phase's or a cycle's name stands for."""
+        if name not in self.steps:
+            raise ModelError(unknown("phase", name, self.steps))
+        return [phase.name for phase in phases_in([self.steps[name]])]
+
+    def by_stated(self, table: Mapping[str, Any]) -> dict[str, Any]:
+        """A table by phase or cycle, as one by stated phase. The innermost name wins."""
+        if any(isinstance(self.steps[name], Cycle) for name in table):
+            outer_first = [name for name in self.steps if name in table]
+            return {inner: table[name] for name in outer_first for inner in self.within(name)}
+        return dict(table)
+
+    @cached_property
+    def stated_uses(self) -> dict[str, tuple[str, ...]]:
+        """The stated phases that use each component."""
+        uses: dict[str, list[str]] = {name: [] for name in self.type_of}
+        for phase in self.stated:
             for name in phase.components:
-                uses[name].append(index)
+                uses[name].append(phase.name)
         return {name: tuple(phases) for name, phases in uses.items()}
+
+    # The passes
+
+    @cached_property
+    def phases(self) -> tuple[Phase, ...]:
+        """Every pass of every phase, in order."""
+        return tuple(unrolled(self.schedule))
+
+    @cached_property
+    def timeline(self) -> Timeline:
+        return Timeline([phase.duration for phase in self.phases], self.time_unit)
+
+    @cached_property
+    def _passes(self) -> dict[str, tuple[int, ...]]:
+        found: dict[str, list[int]] = {}
+        for index, phase in enumerate(self.phases):
+            found.setdefault(phase.stated, []).append(index)
+        return {name: tuple(indices) for name, indices in found.items()}
+
+    def _passes_of(self, stated: Iterable[str]) -> tuple[int, ...]:
+        return tuple(sorted(chain.from_iterable(self._passes[name] for name in stated)))
+
+    def passes(self, name: str) -> tuple[int, ...]:
+        """The positions in `phases` of a stated phase's passes, or of all within a cycle."""
+        return self._passes.get(name) or self._passes_of(self.within(name))
+
+    @cached_property
+    def _phase_indices(self) -> dict[str, int]:
+        return {phase.name: index for index, phase in enumerate(self.phases)}
+
+    def phase_index(self, name: object) -> int:
+        """A pass's position. A repeated phase or a cycle means its last, and so does None."""
+        if name is None:
+            return len(self.phases) - 1
+        name = as_name(name, "phase name")
+        if name in self.steps:
+            return self._passes[self.within(name)[-1]][-1]
+        stem, bracket, numbers = name.rpartition("[")
+        tight = stem + bracket + numbers.replace(" ", "") if bracket else name
+        if tight in self._phase_indices:
+            return self._phase_indices[tight]
+        if len(passes := self._passes.get(stem, ())) > 1:
+            first, last = (self.phases[passes[end]].name for end in (0, -1))
+            raise ModelError(f'there is no pass "{name}"; they run from "{first}" to "{last}"')
+        raise ModelError(unknown("phase", name, self.steps))
+
+    @cached_property
+    def uses(self) -> dict[str, tuple[int, ...]]:
+        """The passes that use each component."""
+        shared = {stated: self._passes_of(stated) for stated in set(self.stated_uses.values())}
+        return {name: shared[stated] for name, stated in self.stated_uses.items()}
+
+    def stress_of(self, kind: ComponentType) -> FloatArray:
+        """How many times as fast a type ages in each pass."""
+        stress = np.ones(len(self.phases))
+        for name, factor in self.by_stated(kind.stress).items():
+            stress[list(self._passes[name])] = factor
+        return stress
+
+    def repairs_in(self, kind: ComponentType) -> BoolArray:
+        """Whether a type's repair goes on in each pass."""
+        going = np.full(len(self.phases), kind.repair is not None and not kind.repair_in)
+        for name in kind.repair_in:
+            going[list(self.passes(name))] = True
+        return going
+
+    def law_in(self, kind: ComponentType, phase_index: int) -> AnyLaw | None:
+        """A type's lifetime distribution in a pass: its one for life, or any from per_phase."""
+        if not kind.per_phase:
+            return kind.lifetime
+        stated = self.phases[phase_index].stated
+        law: AnyLaw | None = kind.per_phase.get(stated)
+        return law or self.by_stated(kind.per_phase).get(stated)
+
+    @cached_property
+    def replaced(self) -> tuple[frozenset[str], ...]:
+        """The components that become new as each pass ends."""
+        return tuple(renewals(self.schedule, lambda step: self.components_in(step.replace)))
+
+    @cached_property
+    def replaced_if_failed(self) -> tuple[frozenset[str], ...]:
+        """The components that become new as each pass ends, if they have failed."""
+        return tuple(renewals(self.schedule, lambda step: self.components_in(step.replace_failed)))
+
+    # What follows from all the parts
+
+    @cached_property
+    def waiting(self) -> frozenset[str]:
+        """The components that may wait in a standby, in some phase."""
+        formulas = [p.structure for p in self.stated if isinstance(p.structure, Formula)]
+        return frozenset[str]().union(*(formula.waiting for formula in formulas))
+
+    @cached_property
+    def features(self) -> Mapping[str, str]:
+        """Those of standby, repair, replace and replace_failed that it uses, with their places."""
+        found: dict[str, str] = {}
+        for phase in self.stated:
+            if isinstance(phase.structure, Formula) and phase.structure.waiting:
+                found.setdefault("standby", place_of(phase))
+        for kind in self.types:
+            if kind.repair and any(self.stated_uses[name] for name in kind.components):
+                found.setdefault("repair", f'type "{kind.name}"')
+        for key in ("replace", "replace_failed"):
+            for step in self.steps.values():
+                if getattr(step, key):
+                    found.setdefault(key, place_of(step))
+        return found
 
     @cached_property
     def meta_types(self) -> tuple[MetaType, ...]:
         """In the order of the types and their components, then the causes. None is unused."""
         found, causes = [], []
         for kind in self.types:
-            split: dict[tuple[int, ...], list[str]] = {}
+            split: dict[tuple[str, ...], list[str]] = {}
             for name in kind.components:
-                split.setdefault(self.uses[name], []).append(name)
+                split.setdefault(self.stated_uses[name], []).append(name)
             split.pop((), None)
             beta = kind.beta_factor or 0.0
-            found += [MetaType(kind, tuple(v), used, share=1 - beta) for used, v in split.items()]
+            for names in split.values():
+                found.append(MetaType(kind, tuple(names), self.uses[names[0]], share=1 - beta))
             if beta and split:
-                shared: dict[str, Any] = {"components": [beta_cause(kind)], "beta_factor": None}
-                own = ComponentType(beta_cause(kind), **kind.given() | shared)
+                ageing = ("lifetime", "stress", "per_phase", "clock", "idle", "initial_age")
+                shared = {key: value for key, value in kind.given().items() if key in ageing}
+                own = ComponentType(beta_cause(kind), [beta_cause(kind)], **shared)
                 causes.append(self._cause(own, kind.components, beta))
         for cause in self.common_causes:
             own = ComponentType(cause.name, [cause.name], cause.lifetime, idle="running")
@@ -105,146 +302,91 @@ class Model:
         return (*found, *(cause for cause in causes if cause.phases))
 
     def _cause(self, own: ComponentType, strikes: tuple[str, ...], share: float) -> MetaType:
-        phases = tuple(sorted({index for name in strikes for index in self.uses[name]}))
+        phases = self._passes_of({stated for name in strikes for stated in self.stated_uses[name]})
         return MetaType(own, own.components, phases, strikes, share)
 
-    @cached_property
-    def timeline(self) -> Timeline:
-        return Timeline([phase.duration for phase in self.phases])
+    def cautions(self) -> list[str]:
+        """What the author wrote that cannot affect the answer."""
+        return list(cautions.cautions(self))
 
-    @cached_property
-    def _phase_indices(self) -> dict[str, int]:
-        return {phase.name: index for index, phase in enumerate(self.phases)}
+    def warn_of_unused(self) -> None:
+        for caution in self.cautions():
+            warn(caution)
 
-    def phase_index(self, name: object) -> int:
-        """A phase's position, from its name. None is the last phase."""
-        if name is None:
-            return len(self.phases) - 1
-        name = as_name(name, "phase name")
-        if name not in self._phase_indices:
-            raise ModelError(unknown("phase", name, self._phase_indices))
-        return self._phase_indices[name]
+    # Other models
+
+    def with_parts(self, types: Iterable[ComponentType], causes: Iterable[CommonCause]) -> Model:
+        """The same components and phases, which are not read again, with other numbers."""
+        other = copy.copy(self)
+        for key in ("type_of", "meta_types", "features"):
+            vars(other).pop(key, None)
+        other._take_parts(types, causes)
+        checks.check_parts(other)
+        return other
 
     def with_lifetimes(self, laws: Mapping[str, object]) -> Model:
         """The same structure, with other laws for some types or common causes."""
         laws = as_table(laws, "the lifetimes", '{"pump": weibull(2, 500)}')
         known = [part.name for part in self.types] + [part.name for part in self.common_causes]
-        for name in laws.keys() - known:
-            raise ModelError(unknown("type", name, known))
-        for name, law in laws.items():
-            laws[name] = in_unit(law, f'type "{name}"', self.time_unit)
+        if strange := [name for name in laws if name not in known]:
+            raise ModelError(unknown("type", strange[0], known))
         types = [t.with_lifetime(laws[t.name]) if t.name in laws else t for t in self.types]
         causes = [
             CommonCause(cause.name, cause.components, laws.get(cause.name, cause.lifetime))
             for cause in self.common_causes
         ]
-        return replace(self, types=tuple(types), common_causes=tuple(causes))
+        return self.with_parts(types, causes)
 
-    def to_dict(self) -> dict[str, Any]:
+    def alone(self, index: int) -> Model:
+        """One pass as a whole mission, of the components that it uses."""
+        phase = self.phases[index].alone()
+        used = set(phase.components)
+        types = []
+        for kind in self.types:
+            if members := [name for name in kind.components if name in used]:
+                given = kind.given()
+                given.update(components=members, needed=None, redundancy="active", repair_in=None)
+                for key in given.keys() & {"stress", "per_phase"}:
+                    table = self.by_stated(given[key])
+                    given[key] = {phase.name: table[phase.name]} if phase.name in table else None
+                if kind.repair and not self.repairs_in(kind)[index]:
+                    del given["repair"]
+                types.append(ComponentType(kind.name, **given))
+        causes = [
+            CommonCause(cause.name, members, cause.lifetime)
+            for cause in self.common_causes
+            if (members := [name for name in cause.components if name in used])
+        ]
+        return Model(tuple(types), (phase,), tuple(causes), self.name, self.time_unit)
+
+    # The mission file
+
+    @property
+    def format(self) -> int:
+        """The earliest version of the mission file that can state it."""
+        later = (
+            self.gates
+            or self.requirement is not None
+            or self.unit_is_implied
+            or any(kind.needs_format_2 for kind in self.types)
+            or any(isinstance(step, Cycle) or step.needs_format_2 for step in self.schedule)
+        )
+        return 2 if later else 1
+
+    def to_dict(self, units: bool | None = None) -> dict[str, Any]:
+        """The content of its file. `units` keeps them as given, which format 2 does by default."""
+        version = self.format
+        units = version > 1 if units is None else units
+        implied = units and self.unit_is_implied and self._unit_use() == {"stated"}
+        taken = {*self.type_of, *self.gates}
         content = {
-            "format": FORMAT_VERSION,
+            "format": version,
             "name": self.name,
-            "time_unit": self.time_unit,
-            "types": {kind.name: kind.to_dict() for kind in self.types},
-            "common_causes": [cause.to_dict() for cause in self.common_causes] or None,
-            "phases": [phase.to_dict(self.type_of) for phase in self.phases],
+            "time_unit": None if implied else self.time_unit,
+            "requirement": None if self.requirement is None else plain(self.requirement),
+            "types": {kind.name: kind.to_dict(units) for kind in self.types},
+            "gates": dict(self.gates) or None,
+            "common_causes": [cause.to_dict(units) for cause in self.common_causes] or None,
+            "phases": [step.to_dict(taken, units) for step in self.schedule],
         }
         return {key: value for key, value in content.items() if value is not None}
-
-    def warn_of_unused(self) -> None:
-        """Point out what the author wrote that cannot affect the answer."""
-        if unused := [name for name, phases in self.uses.items() if not phases]:
-            warn(f"no phase uses component {listed(unused)}; it is left out of every result")
-        for kind in self.types:
-            if kind.stress and is_fixed(kind.lifetime):
-                warn(f'type "{kind.name}": stress speeds up age, so a fixed law ignores it')
-            if kind.idle == "paused" and (kind.per_phase or kind.stress):
-                used = {self.phases[i].name for name in kind.components for i in self.uses[name]}
-                if idle := [name for name in (*kind.per_phase, *kind.stress) if name not in used]:
-                    warn(
-                        f'type "{kind.name}": it is paused in phase {listed(idle)}, so the law or '
-                        'stress given there has no effect; idle = "running" would apply it'
-                    )
-
-    def _check_phase(self, phase: Phase) -> None:
-        for name in phase.components:
-            if name not in self.type_of:
-                cause = unknown("component", name, self.type_of)
-                hint = "" if "did you mean" in cause else "; list it under a type"
-                if phase._from_graph:
-                    hint += '; or, if only the links can fail, set failing = "links"'
-                if look_alike(name) in map(look_alike, self.type_of):
-                    hint = "; they look alike but store an accent differently, so copy the name"
-                raise phase.error_at(name, cause + hint)
-        if not isinstance(phase.structure, Formula):
-            for end in self.type_of.keys() & ENDS:
-                cause = f'"{end}" is an end of the diagram, so rename the component "{end}"'
-                raise phase.error_at(end, cause)
-            return
-        for name in self.type_of.keys() & phase.gate_names:
-            raise phase.error_at(name, f'"{name}" is both a gate and a component; rename one')
-        for name, mode in phase.structure.events:
-            if mode is not None and mode not in (kind := self.type_of[name]).modes:
-                cause = f'type "{kind.name}" of "{name}": {unknown("mode", mode, kind.modes)}'
-                raise phase.error_at(mode, cause)
-
-    def _check_phase_names(self, kind: ComponentType) -> None:
-        for key in ("stress", "per_phase"):
-            for name in getattr(kind, key):
-                with located(key):
-                    self.phase_index(name)
-        if kind.per_phase:
-            used = sorted({index for name in kind.components for index in self.uses[name]})
-            names = [self.phases[index].name for index in used]
-            if missing := [name for name in names if name not in kind.per_phase]:
-                raise ModelError(
-                    f"per_phase has no law for phase {listed(missing)}, which uses it; add one"
-                )
-
-    def _check_units(self, *laws: object) -> None:
-        own = self.time_unit
-        for unit in {law.time_unit for law in laws if isinstance(law, Law)}:
-            if own and unit and (hours_in(unit) or unit) != (hours_in(own) or own):
-                raise ModelError(
-                    f'the laws are in "{unit}" and the mission in "{own}"; fit them with '
-                    "time_unit=mission.time_unit"
-                )
-
-    def _check_causes(self) -> None:
-        betas = [kind for kind in self.types if kind.beta_factor]
-        names = [cause.name for cause in self.common_causes] + [beta_cause(t) for t in betas]
-        require_distinct(names, "common cause")
-        for name in set(names) & {*self.type_of, *(kind.name for kind in self.types)}:
-            raise ModelError(f'common cause "{name}" shares its name with a component or a type')
-        for cause in self.common_causes:
-            with located(f'common cause "{cause.name}"'):
-                self._check_struck(cause.components)
-                self._check_units(cause.lifetime)
-        for kind in betas:
-            laws = [kind.lifetime, *kind.per_phase.values()]
-            alike = kind.idle in ("running", 1) and not is_fixed(laws[0])
-            if not alike and len({self.uses[name] for name in kind.components} - {()}) > 1:
-                raise ModelError(
-                    f'type "{kind.name}": beta_factor is ambiguous, as its components are used in '
-                    "different phases and so age differently; write the cause out under "
-                    "[[common_causes]]"
-                )
-
-    def _check_struck(self, components: tuple[str, ...]) -> None:
-        for name in components:
-            if name not in self.type_of:
-                raise ModelError(unknown("component", name, self.type_of))
-            if not self.type_of[name].modes:
-                continue
-            for phase in (self.phases[index] for index in self.uses[name]):
-                events = phase.structure.events if isinstance(phase.structure, Formula) else ()
-                if any(event.component == name and event.mode for event in events):
-                    raise ModelError(
-                        f'phase "{phase.name}" names modes of "{name}", and a cause does not say '
-                        "in which mode it strikes; make the cause a component, and name it in fails"
-                    )
-
-
-def beta_cause(kind: ComponentType) -> str:
-    """The name of the common cause that a type's beta factor stands for."""
-    return f"{kind.name}_ccf"

@@ -49,7 +49,7 @@ class Text:
         after = self.text[start : end + _CONTEXT] + ("..." * (end + _CONTEXT < len(self.text)))
         lead = f'    {self.key} = "{before}'
         line = re.sub(r"\s", " ", f'{lead}{after}"')
-        return ModelError(f"{cause}\n{line}\n{' ' * len(lead)}{'^' * max(end - start, 1)}")
+        return ModelError(cause + f"\n{line}\n{' ' * len(lead)}{'^' * max(end - start, 1)}")
 
     def error_at(self, name: str, cause: str) -> ModelError | None:
         """An error that underlines the first use of a name, if the text uses it."""

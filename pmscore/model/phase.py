@@ -3,44 +3,76 @@
 from __future__ import annotations
 
 import copy
+import re
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pmscore.errors import ModelError, located, warn
 from pmscore.model import formula_parser, network
-from pmscore.model.formula import Formula, as_sets, from_sets
+from pmscore.model.formula import ALWAYS, Formula, as_sets, from_sets
+from pmscore.model.formula_parser import Scope
 from pmscore.model.graph import GRAPH_OPTIONS, Diagram, diagram_of, graph_of
 from pmscore.model.network import Network
-from pmscore.model.notation import Text
-from pmscore.model.values import as_name, as_number, as_table, plain
+from pmscore.model.notation import QUOTED, Text
+from pmscore.model.units import as_given, as_measure, converted, measured
+from pmscore.model.values import as_name, as_names, as_table, as_whole, plain
 
 Structure: TypeAlias = Formula | Network
 STRUCTURE_KEYS = ("works", "fails", "diagram", "paths", "cuts")
+MAX_PHASES = 200_000  # after repeats
+_FORMAT_2_CALL = re.compile(r"\b(?:all|any|standby)\s*\(", re.IGNORECASE)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Phase:
     """One phase of a mission. Give exactly one of works, fails, diagram, paths and cuts.
 
-    A diagram may be a NetworkX or igraph graph. `source` and `target` then name its ends, and
-    `failing` says whether its "vertices", its "links" or "both" can fail.
+    In `Mission.phases` each pass of a repeated phase is a Phase of its own, with a `name` such as
+    "sun[3]". Its `stated` is "sun", and its `passes` are (3,): a number for each repeat around it.
+
+    Args:
+        name: Its name, which no other phase or cycle may have.
+        duration: A number in the mission's unit of time, or text such as "10 h". 0 is a demand.
+        works: What must work, as a formula with &, |, atleast(k, ...), standby(k, ...), all(...)
+            and any(...), of components, types and gates. True if the phase needs nothing.
+        fails: A fault tree, as a formula in which a name means "has failed".
+        diagram: A block diagram from s to t: text such as "s -- a:b -- c -- t", or a NetworkX or
+            igraph graph.
+        paths: Lists of components, of which one list must all work.
+        cuts: Lists of components, of which no list may all fail.
+        gates: Named parts of `works` or `fails`, for this phase alone.
+        source: The vertex at which a graph starts.
+        target: The vertex at which a graph ends.
+        failing: Whether a graph's "vertices", its "links" or "both" can fail.
+        structure: Another phase's `structure`.
+        repeat: How many times the phase runs.
+        replace: Components or types that become new as the phase ends.
+        replace_failed: The same, for those that have failed. The others keep their age.
 
     >>> Phase("cruise", 10, works="(e1 | e2) & nav")
     Phase('cruise', 10, works='(e1 | e2) & nav')
+    >>> Phase("run", "2 days", "standby(1, pump)", repeat=30)
+    Phase('run', '2 days', works='standby(1, pump)', repeat=30)
     """
 
     name: str
     duration: float
     structure: Structure
+    repeat: int
+    replace: tuple[str, ...]
+    replace_failed: tuple[str, ...]
+    stated: str
+    passes: tuple[int, ...]
+    _scope: Scope | None  # where its text names types or shared gates, what they stood for
     _written: Mapping[str, Any]
     _drawn: Diagram | None  # a graph, whose attributes may give types and laws
 
     def __init__(
         self,
         name: str | int,
-        duration: float,
-        works: str | None = None,
+        duration: float | str,
+        works: str | bool | None = None,
         *,
         fails: str | None = None,
         diagram: object = None,
@@ -51,24 +83,93 @@ class Phase:
         target: object = None,
         failing: str | None = None,
         structure: Structure | None = None,
+        repeat: int = 1,
+        replace: Iterable[str | int] | None = None,
+        replace_failed: Iterable[str | int] | None = None,
     ) -> None:
         name = as_name(name, "phase name")
         values = (works, fails, diagram, paths, cuts, structure)
         keys = (*STRUCTURE_KEYS, "structure")
         given = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
         with located(f'phase "{name}"'):
-            duration = as_number(duration, "duration")
+            duration = as_measure(measured(duration, "duration", None), "duration")
             drawn = _read_graph(diagram, (source, target, failing))
             structure, written = _read_structure(given, gates, drawn)
-        if isinstance(structure, Network) and not structure.can_work():
-            warn(f'phase "{name}": no path leads from s to t, so it always fails; check its links')
-        vars(self).update(
-            name=name, duration=duration, structure=structure, _written=written, _drawn=drawn
-        )
+            vars(self).update(recurrence(repeat, replace, replace_failed))
+        vars(self).update(name=name, stated=name, passes=(), duration=duration, structure=structure)
+        vars(self).update(_scope=None, _written=written, _drawn=drawn)
+        if caution := self.caution():
+            warn(caution)
 
     def __repr__(self) -> str:
         keys = "".join(f", {key}={value!r}" for key, value in list(self.to_dict().items())[2:])
-        return f"Phase({self.name!r}, {plain(self.duration)}{keys})"
+        return f"Phase({self.name!r}, {self.given_duration!r}{keys})"
+
+    @property
+    def given_duration(self) -> float | str:
+        """Its duration as it was given: a number, or text such as "90 min"."""
+        return as_given(self.duration)
+
+    def caution(self) -> str | None:
+        """A warning, if the phase can never work."""
+        if isinstance(self.structure, Network) and not self.structure.can_work():
+            cause = "no path leads from s to t, so it always fails; check its links"
+            return f'phase "{self.name}": {cause}'
+        return None
+
+    def _with(self, **changes: object) -> Phase:
+        other = object.__new__(Phase)
+        vars(other).update(vars(self), **changes)
+        return other
+
+    def resolved(self, scope: Scope, time_unit: str | None) -> Phase:
+        """The phase in a mission: in its unit, with its types and shared gates written out."""
+        changes: dict[str, object] = {}
+        if self.passes:
+            changes |= {"stated": self.name, "passes": ()}
+        if self._is_open(scope):
+            key = "works" if "works" in self._written else "fails"
+            with located(f'phase "{self.name}"'):
+                formula = formula_parser.parse_formula(key, self._written[key], self.gates, scope)
+            changes |= {"structure": formula, "_scope": scope}
+        return (self._with(**changes) if changes else self).in_unit(time_unit)
+
+    def in_unit(self, time_unit: str | None) -> Phase:
+        """The phase with its duration converted to the mission's unit."""
+        with located(f'phase "{self.name}"'):
+            duration = converted(self.duration, "duration", time_unit)
+        return self if duration is self.duration else self._with(duration=duration)
+
+    def _is_open(self, scope: Scope) -> bool:
+        """Whether its text must be read again, to find what its names stand for."""
+        if self._scope is not None:
+            return self._scope is not scope
+        if not self._texts() or not isinstance(self.structure, Formula):
+            return False
+        return not (self.structure.is_settled and scope.components.issuperset(self.components))
+
+    def as_pass(self, passes: tuple[int, ...]) -> Phase:
+        """One run of a resolved phase. It names components alone, so it serves in any mission."""
+        if not passes and self._scope is None:
+            return self
+        name = f"{self.name}[{','.join(map(str, passes))}]" if passes else self.name
+        written = self._written if self._scope is None else {}
+        return self._with(name=name, passes=passes, repeat=1, _scope=None, _written=written)
+
+    def alone(self) -> Phase:
+        """A resolved phase or a pass, under its stated name, with nothing after it."""
+        once = self.as_pass(())
+        return once._with(name=self.stated, passes=(), repeat=1, replace=(), replace_failed=())
+
+    @property
+    def needs_format_2(self) -> bool:
+        if self._scope is not None or recurrence_keys(self):
+            return True
+        structure = self.structure
+        if not isinstance(structure, Formula):
+            return False
+        calls = (_FORMAT_2_CALL.search(re.sub(QUOTED, "", t)) for t in self._texts().values())
+        return structure == ALWAYS or bool(structure.standbys) or any(calls)
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -78,6 +179,8 @@ class Phase:
     def __eq__(self, other: object) -> bool:
         """An imported structure equals the text that it is saved as, which may order it anew."""
         if not isinstance(other, Phase) or self.name != other.name:
+            return False
+        if recurrence_keys(self) != recurrence_keys(other):
             return False
         if self.structure == other.structure:
             return self.duration == other.duration
@@ -91,34 +194,60 @@ class Phase:
             return set(self.structure.components), set(self.structure.links)
         return self.structure.canonical()
 
-    def to_dict(self, taken: Collection[str] = ()) -> dict[str, Any]:
-        """The phase's keys. Any gate that needs a name gets one that is not `taken`."""
+    def to_dict(self, taken: Collection[str] = (), units: bool = False) -> dict[str, Any]:
+        """The phase's keys, with `units` as given. A gate that needs a name gets none `taken`."""
         written = copy.deepcopy(dict(self._written))
         if not written:
             structure = self.structure
             written = (
                 structure.to_dict(taken) if isinstance(structure, Formula) else structure.to_dict()
             )
-        return {"name": self.name, "duration": plain(self.duration), **written}
+        duration = self.given_duration if units else plain(self.duration)
+        return {"name": self.name, "duration": duration, **written, **recurrence_keys(self)}
 
-    def error_at(self, name: str, cause: str) -> ModelError:
-        """An error that points at a name in the phase's text, where it has any."""
-        cause = f'phase "{self.name}": {cause}'
+    def _texts(self) -> dict[str, str]:
         texts = {key: value for key, value in self._written.items() if isinstance(value, str)}
-        texts |= {f"gates.{gate}": text for gate, text in self._written.get("gates", {}).items()}
-        for key, text in texts.items():
+        return texts | {f"gates.{gate}": str(text) for gate, text in self.gates.items()}
+
+    def error_at(self, name: str, cause: str, within: str | None = None) -> ModelError:
+        """An error that points at a name in the phase's text, where it has any."""
+        shared = self._scope.gates if self._scope else {}
+        error = ModelError(cause)
+        for key, text in (self._texts() | {f"gates.{k}": v for k, v in shared.items()}).items():
             pattern = network.TOKEN if key == "diagram" else formula_parser.TOKEN
-            if error := Text(key, text, pattern).error_at(name, cause):
-                return error
-        return ModelError(cause)
+            if found := Text(key, text, pattern).error_at(name, cause):
+                error = found
+                break
+        return (error.at(within) if within else error).at(f'phase "{self.name}"')
 
     @property
     def _from_graph(self) -> bool:
         return isinstance(self.structure, Network) and not self._written
 
     @property
+    def gates(self) -> Mapping[str, str]:
+        """Its own gates, as written."""
+        return dict(self._written.get("gates", {}))
+
+    @property
     def gate_names(self) -> tuple[str, ...]:
-        return tuple(self._written.get("gates", ()))
+        return tuple(self.gates)
+
+
+def recurrence(repeat: object, replace: object, replace_failed: object) -> dict[str, Any]:
+    """The arguments that a phase and a cycle share, checked."""
+    return {
+        "repeat": as_whole(repeat, "repeat", MAX_PHASES),
+        "replace": as_names(replace, "replace"),
+        "replace_failed": as_names(replace_failed, "replace_failed"),
+    }
+
+
+def recurrence_keys(step: object) -> dict[str, Any]:
+    """Those of them that differ from their defaults, as a file has them."""
+    own = vars(step)
+    keys = {"repeat": own["repeat"]} if own["repeat"] > 1 else {}
+    return keys | {key: list(own[key]) for key in ("replace", "replace_failed") if own[key]}
 
 
 def _read_graph(diagram: object, options: tuple[object, ...]) -> Diagram | None:
@@ -135,10 +264,17 @@ def _read_structure(
 ) -> tuple[Structure, dict[str, Any]]:
     """The structure, and the keys that state it as its author did."""
     if not given:
-        raise ModelError(f"it has no structure; add one of {', '.join(STRUCTURE_KEYS)}")
+        raise ModelError(
+            f"it has no structure; add one of {', '.join(STRUCTURE_KEYS)}, or works = true if it "
+            "needs nothing"
+        )
     if len(given) > 1:
         raise ModelError(f"it has both {' and '.join(given)}; keep one")
     ((key, value),) = given.items()
+    if key == "works" and value is True:
+        if gates:
+            raise ModelError("works = true needs nothing, so it uses no gates; remove them")
+        return ALWAYS, given
     if key in ("works", "fails"):
         named = {} if gates is None else as_table(gates, "gates", '{ power = "a | b" }')
         formula = formula_parser.parse_formula(key, value, named)
@@ -150,6 +286,8 @@ def _read_structure(
     if key == "structure":
         if not isinstance(value, Formula | Network):
             raise ModelError("structure takes another phase's .structure; give text as works")
+        if isinstance(value, Formula) and not value.is_settled:
+            raise ModelError("that structure votes among types; give its text as works or fails")
         return value, {}
     sets = as_sets(key, value)
     return from_sets(sets, fails=key == "cuts"), {key: sets}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import reprlib
 from fractions import Fraction
 from itertools import accumulate
@@ -12,7 +13,8 @@ from numpy.typing import ArrayLike
 
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.errors import ModelError
-from pmscore.model.values import as_keyword
+from pmscore.model.units import as_time
+from pmscore.model.values import as_keyword, as_number
 
 # Times this close to a phase change, relatively, are that change: a sum of a thousand rounded
 # durations stays inside, and a second in a century stays outside.
@@ -30,13 +32,21 @@ class Instants(NamedTuple):
 class Timeline:
     """The start and end of each phase."""
 
-    def __init__(self, durations: list[float]) -> None:
+    def __init__(self, durations: list[float], time_unit: str | None = None) -> None:
+        self.time_unit = time_unit
         self.durations = np.array(durations)
         if all(duration.is_integer() for duration in durations):
             self.changes = np.array([0.0, *accumulate(durations)])
         else:  # Added as the decimals that were written, so that 0.1 and 0.2 end at 0.3.
-            totals = accumulate(Fraction(repr(duration)) for duration in durations)
-            self.changes = np.array([0.0, *map(float, totals)])
+            exact = {duration: Fraction(repr(duration)) for duration in set(durations)}
+            scale = math.lcm(*(fraction.denominator for fraction in exact.values()))
+            ticks = {duration: int(fraction * scale) for duration, fraction in exact.items()}
+            totals = accumulate(ticks[duration] for duration in durations)
+            self.changes = np.array([0.0, *(total / scale for total in totals)])
+
+    def time_of(self, t: object) -> float:
+        """One time, which may be text with a unit, as a number in the mission's unit."""
+        return as_number(_in_unit(t, self.time_unit), "a time")
 
     def end_of(self, phase: int) -> Instants:
         return Instants(np.array([phase]), self.durations[[phase]])
@@ -48,7 +58,7 @@ class Timeline:
         if t is None:
             return self.end_of(last)
         changes = self.changes[: last + 2]
-        times = _snap(*_as_times(t), changes)
+        times = _snap(*_as_times(t, self.time_unit), changes)
         outside = ~((times >= 0) & (times <= changes[-1]))
         if outside.any():
             what = "mission" if last == len(self.durations) - 1 else "phases up to this one"
@@ -67,17 +77,30 @@ class Timeline:
         return Instants(phase, np.where(phase < 0, 0.0, elapsed))
 
 
-def _as_times(t: ArrayLike) -> tuple[FloatArray, float]:
+def _as_times(t: ArrayLike, time_unit: str | None) -> tuple[FloatArray, float]:
     """The times, flattened, and how far rounding may have moved them, relatively."""
     try:
         times = np.asarray(t)
+        if times.dtype.kind in "UO":
+            times = np.array([_in_unit(x, time_unit) for x in np.asarray(t, object).flat], object)
         mixed = times.dtype.kind == "O" and not any(isinstance(x, str | bool) for x in times.flat)
         if (mixed or times.dtype.kind in "iuf") and not np.ma.is_masked(t):
             rounding = _SINGLE_ROUNDING if times.dtype == np.float32 else ROUNDING
             return times.astype(float).ravel(), rounding
+    except ModelError:
+        raise
     except (TypeError, ValueError, OverflowError):
         pass
-    raise ModelError(f"a time must be a number or an array of numbers, not {reprlib.repr(t)}")
+    raise ModelError(
+        'a time must be a number or an array of numbers, or have a unit, as in "2 days", '
+        f"not {reprlib.repr(t)}"
+    )
+
+
+def _in_unit(time: object, time_unit: str | None) -> object:
+    if not isinstance(time, str) or not time.rstrip()[-1:].isalpha():
+        return time
+    return as_time(time, f'time "{time}"', time_unit)
 
 
 def _snap(times: FloatArray, rounding: float, changes: FloatArray) -> FloatArray:

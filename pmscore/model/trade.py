@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
-from pmscore.errors import ModelError, located
-from pmscore.model.units import as_rate, as_ratio, as_time
+from pmscore.errors import ModelError
+from pmscore.model.units import Quantity, as_ratio, measured
 from pmscore.model.values import folded
 
 DISTS = {
@@ -27,7 +28,7 @@ PARAMETERS: Mapping[str, Mapping[str, str]] = {
 }
 OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
 ALL_PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in PARAMETERS.values() for name in names})
-_COUNTED = ("fit", "fits", "fpmh")
+_COUNTED = {"fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
 _MISPLACED = {
     "beta": "is a Weibull's shape; a common cause's share is beta_factor",
     **dict.fromkeys(["mtbf", "mttf", "fit"], 'goes with dist = "exponential"'),
@@ -45,9 +46,9 @@ def parameter(dist: str, key: str, value: object, time_unit: str | None) -> tupl
     if name in _MISPLACED:
         raise ModelError(f"the {dist} law has no {key}, which {_MISPLACED[name]}")
     if name == "rate":
-        return name, as_rate(value, key, time_unit, word if word in _COUNTED else "")
+        return name, measured(value, key, time_unit, rate=True, unit=_COUNTED.get(word, ""))
     if name in ("mean", "scale"):
-        return name, as_time(value, key, time_unit)
+        return name, measured(value, key, time_unit)
     return name, as_ratio(value, key)
 
 
@@ -67,14 +68,11 @@ def standard(law: Mapping[Any, Any], time_unit: str | None) -> Mapping[Any, Any]
     return table
 
 
-def in_unit(value: object, what: str, time_unit: str | None) -> object:
-    """A law, or a table of laws by phase or by mode, with its units converted."""
-    if time_unit is None or is_plain(value) or not isinstance(value, Mapping):
-        return value
-    if not any(folded(str(key)) == "dist" for key in value):
-        return {key: in_unit(law, f"{what}.{key}", time_unit) for key, law in value.items()}
-    with located(what):
-        return standard(value, time_unit)
+def is_one_law(table: Mapping[Any, Any]) -> bool:
+    """Whether a table states one distribution, and not one for each phase or mode."""
+    if any(folded(str(key)) == "dist" for key in table):
+        return True
+    return bool(table) and all(isinstance(v, str | numbers.Real | Quantity) for v in table.values())
 
 
 def is_plain(law: object) -> bool:

@@ -9,8 +9,10 @@ from typing import NamedTuple
 
 from pmscore.errors import ModelError
 from pmscore.model.numerals import read_quantity
+from pmscore.model.values import as_number, plain
 
 LONGEST_HEADING = 200
+IMPLIED_UNIT = "h"  # of a mission that states none, as all its times and rates state theirs
 _BRACKETED = re.compile(r"(.+?)\s*[(\[]([^()\[\]]*)[)\]]", re.DOTALL)
 
 # A year is 8,760 hours, as in the reliability handbooks, and a month is a twelfth of that.
@@ -38,6 +40,71 @@ _COUNTS = {"million": "1e6", "billion": "1e9"}
 class Quantity(NamedTuple):
     number: float
     unit: str
+
+
+class Measured(float):
+    """A time or a rate in some mission's unit, which remembers how it was `given`."""
+
+    __slots__ = ("given", "is_rate")
+    given: Quantity
+    is_rate: bool
+
+    def __new__(cls, value: float, given: Quantity, is_rate: bool) -> Measured:
+        self = super().__new__(cls, value)
+        self.given, self.is_rate = given, is_rate
+        return self
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Measured, (float(self), self.given, self.is_rate)
+
+
+def measured(
+    value: object, what: str, time_unit: str | None, *, rate: bool = False, unit: str = ""
+) -> object:
+    """Like `as_time` or `as_rate`, but it keeps the unit, and can wait for the mission's own.
+
+    Until that is known it is in hours, or else in its own unit, such as cycles.
+    """
+    given = _quantity(value)
+    if given is None or not (unit := given.unit or unit):
+        return value if given is None else given.number
+    given = Quantity(given.number, unit)
+    if time_unit is None:
+        per = _rate_unit(unit) if rate else None
+        own = per[1] if per else unit
+        time_unit = IMPLIED_UNIT if hours_in(own) else own
+    number = as_rate(given, what, time_unit) if rate else as_time(given, what, time_unit)
+    assert isinstance(number, float)
+    return Measured(number, given, rate)
+
+
+def as_measure(value: object, what: str, *, above: bool = False) -> float:
+    """`as_number` for what `measured` returns."""
+    number = as_number(value, what, above=above)
+    return value if isinstance(value, Measured) else number
+
+
+def converted(value: float, what: str, time_unit: str | None) -> float:
+    """A time or a rate in the mission's unit. A bare number is in it already."""
+    if not isinstance(value, Measured):
+        return value
+    convert = as_rate if value.is_rate else as_time
+    number = convert(value.given, what, time_unit)
+    if number == value:
+        return value
+    return Measured(as_number(number, what, above=value > 0), value.given, value.is_rate)
+
+
+def as_given(value: float) -> float | str:
+    """A number as its author wrote it: with its unit, if it had one.
+
+    >>> as_given(as_measure(measured("2 days", "duration", "h"), "duration"))
+    '2 days'
+    """
+    if not isinstance(value, Measured):
+        return plain(value)
+    number, unit = value.given
+    return f"{plain(float(number))} {unit}"
 
 
 def hours_in(unit: str | None) -> Fraction | None:
@@ -87,6 +154,8 @@ def as_ratio(value: object, what: str) -> object:
 def _quantity(value: object) -> Quantity | None:
     if isinstance(value, Quantity):
         return value
+    if isinstance(value, Measured):
+        return value.given
     if isinstance(value, str):
         found = read_quantity(value)
         return Quantity(*found) if found else None
@@ -127,8 +196,8 @@ def _ratio(unit: str, time_unit: str | None, what: str) -> Fraction:
         )
     raise ModelError(
         f'{what} is given in terms of "{unit}", but the mission does not say what its own unit '
-        f'is; set time_unit = "{unit}" or the like (in a workbook, on the sheet "mission"). A '
-        "law that is made in Python takes plain numbers, in the mission's unit"
+        f'is; set time_unit = "{unit}" or the like (in a workbook, on the sheet "mission"), '
+        "or give every time and rate its unit"
     )
 
 

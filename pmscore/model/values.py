@@ -11,7 +11,11 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from pmscore.errors import ModelError, unknown
+from pmscore.errors import LimitError, ModelError, unknown
+
+
+class OverLimitError(ModelError, LimitError):
+    """A count past its stated limit: as likely a slip of the hand as a mission too large."""
 
 
 def as_name(value: object, what: str = "name") -> str:
@@ -72,6 +76,25 @@ def as_number(
     return number
 
 
+def as_whole(value: object, what: str, limit: int) -> int:
+    """A whole number from 1 to a stated limit."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 or value < 1:
+        raise ModelError(f"{what} must be a whole number, 1 or more, not {reprlib.repr(value)}")
+    if (whole := int(math.floor(value))) > limit:  # noqa: RUF046 - a Real's floor is no int
+        raise OverLimitError(f"{what} is over the limit of {limit:,}; check it")
+    return whole
+
+
+def as_names(value: object, what: str) -> tuple[str, ...]:
+    """A list of distinct names. One name needs no list, and None is the empty one."""
+    if value is None:
+        return ()
+    items = [value] if isinstance(value, str) else as_list(value, what, '["a", "b"]')
+    names = tuple(as_name(item, f"name in {what}") for item in items)
+    require_distinct(names, f"in {what}, the name")
+    return names
+
+
 def folded(word: str) -> str:
     """A key or a keyword less its letter case, its width and its punctuation: "Time unit:"."""
     return re.sub(r"[\s_.:*-]+", "_", unicodedata.normalize("NFKC", word).casefold()).strip("_")
@@ -119,4 +142,4 @@ def as_record(
 
 def plain(number: float) -> float:
     """A number as people write it in a file: 10, not 10.0."""
-    return int(number) if number.is_integer() and abs(number) < 1e15 else number
+    return int(number) if number.is_integer() and abs(number) < 1e15 else float(number)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError, listed, unknown
@@ -74,11 +73,10 @@ def varied(model: Model, values: Mapping[Setting, Any]) -> Model:
         # The constructor's checks are for numbers, and each value has been through its own.
         parts[owner] = copy.copy(parts[owner])
         vars(parts[owner])[key] = value if entry is None else {**old, entry: value}
-    changed: dict[str, Any] = {
-        key: tuple(parts[part.name] for part in getattr(model, key))
-        for key in ("types", "common_causes")
-    }
-    return replace(model, **changed)
+    changed: list[Any] = [
+        [parts[part.name] for part in own] for own in (model.types, model.common_causes)
+    ]
+    return model.with_parts(*changed)
 
 
 def _choice(parameter: str | None) -> tuple[str | None, ...]:
@@ -90,7 +88,7 @@ def _choice(parameter: str | None) -> tuple[str | None, ...]:
 
 
 def _offered(model: Model) -> Iterator[tuple[str, Setting]]:
-    for phase in model.phases:
+    for phase in model.stated:
         yield f"{phase.name}.duration", Setting(phase.name, "duration")
     for cause in model.common_causes:
         yield from _of_law(cause.lifetime, Setting(cause.name, "lifetime"))
@@ -103,8 +101,8 @@ def _offered(model: Model) -> Iterator[tuple[str, Setting]]:
             yield f"{kind.name}.beta_factor", Setting(kind.name, "beta_factor")
         if not kind.per_phase and getattr(kind.lifetime, "dist", None) != "fixed":
             yield f"{kind.name}.idle", Setting(kind.name, "idle")
-            for phase in model.phases:
-                yield f"{kind.name}.stress.{phase.name}", Setting(kind.name, "stress", phase.name)
+            for name in model.steps:
+                yield f"{kind.name}.stress.{name}", Setting(kind.name, "stress", name)
 
 
 def _of_law(law: object, place: Setting) -> Iterator[tuple[str, Setting]]:

@@ -99,7 +99,7 @@ def test_units_reach_every_place_that_holds_a_law():
 @pytest.mark.parametrize(
     ("law", "duration", "time_unit", "words"),
     [
-        (None, "36 h", None, "set time_unit"),
+        ({"dist": "exponential", "rate": 1}, "36 h", None, "set time_unit"),
         (None, "36 h", "cycles", "cannot be converted"),
         (None, "36 ms", "m", "cannot be converted"),
         (None, "36 m", "h", '"m" is not a unit of time'),

@@ -108,7 +108,7 @@ def test_only_hours_are_taken_as_the_missions_unit_from_a_heading():
         (["run", 1, "a & c"], {}, 'phase "run": unknown component "c"'),
         (["run", 1], {}, 'phase "run": it has no structure'),
         (["run", 1, "a"], {"mission": [*HOURS, ["time_unit", "s"]]}, "set twice"),
-        (["run", 1, "a"], {"mission": [*HOURS, ["format", 2]]}, "upgrade pmscore"),
+        (["run", 1, "a"], {"mission": [*HOURS, ["format", 3]]}, "upgrade pmscore"),
         (["run", 1, "a"], {"laws": [["type", "rate"], ["V", 1]]}, 'row 2: unknown type "V"'),
         (["run", 1, "a"], {"gates": [["phase", "gate", "formula"], ["x", "g", "a"]]}, "no phase"),
         (["run", 1, "a"], {"phase": []}, "mean the same"),

@@ -14,6 +14,7 @@ import pandas as pd
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.engine.cut_sets.cuts import Cuts
@@ -63,6 +64,7 @@ def count_cut_sets(compiled: Compiled) -> int:
 
 
 def cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
+    require(model, "cut_sets")
     last = len(model.phases) - 1
     top = None if top is None else as_count(top, "top", most=MAX_LISTED)
     chances = chances_of(model, model.timeline.end_of(last))

@@ -14,6 +14,7 @@ from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import REMEDY, CutSet, event_chances, labels, likeliest
 from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.reliability import outcomes_at
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.engine.diagrams.layers import LOST, WORKS
@@ -33,6 +34,7 @@ _ROUNDING = 1 + 1e-12
 
 
 def jumps(model: Model, compiled: Compiled, phase: object, top: int) -> pd.DataFrame:
+    require(model, "jumps")
     top = as_count(top, "top", most=MAX_TOP)
     asked = np.arange(len(model.phases)) if phase is None else np.array([model.phase_index(phase)])
     sizes = outcomes_at(model, compiled, Instants(asked, np.zeros(len(asked))))[LOST]

@@ -14,6 +14,7 @@ import pandas as pd
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.fussell_vesely import fussell_vesely_of
 from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.diagrams.layers import WORKS
@@ -54,6 +55,7 @@ def _ratio(top: FloatArray, bottom: FloatArray) -> FloatArray:
 def importance(
     model: Model, compiled: Compiled, by: str, t: float | None, side: str, cuts: bool | None
 ) -> pd.DataFrame:
+    require(model, "importance")
     by = as_keyword(by, "choice for by", ("component", "type", "phase"))
     if t is not None and np.ndim(t):
         raise ModelError("importance is for one time; call it once for each")

@@ -13,6 +13,7 @@ from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.inference.likelihood import Likelihood
 from pmscore.analysis.lifetimes import chances_of
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.model.laws import Law
 from pmscore.model.model import Model
@@ -32,6 +33,7 @@ def band(
     executor: Executor | None,
 ) -> pd.DataFrame:
     """The curve of a model that has the fitted distributions, with a credible interval."""
+    require(model, "band")
     tail = (1 - as_level(level)) / 2
     at = reliability.curve_instants(model, points)[1]
     stops = Instants(at.phase[1:], at.elapsed[1:])  # the first is before the mission starts

@@ -18,6 +18,7 @@ from pmscore.analysis.inference import beta
 from pmscore.analysis.inference.posterior_blocks import Key, blocks_of, exact_outcomes
 from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.signature.one_phase import without_modes
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.errors import ModelError, listed, warn
@@ -55,6 +56,7 @@ def tested_keys(model: Model) -> list[Key]:
 
 def testable(model: Model) -> Model:
     """The model, if counts of survivors can stand in for its types' laws."""
+    require(model, "infer")
     for kind in (meta.type for meta in model.meta_types if meta.share < 1 and not meta.strikes):
         raise ModelError(
             f'type "{kind.name}": infer cannot carry a beta_factor, as the tests do not say which '

@@ -10,9 +10,10 @@ import numpy as np
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.signature.groups import Group
 from pmscore.analysis.signature.table import SignatureTable
+from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray, ObjectArray
 from pmscore.errors import ModelError, listed
-from pmscore.model.components import CommonCause, ComponentType
+from pmscore.model.components import ComponentType
 from pmscore.model.formula import Formula
 from pmscore.model.model import Model
 
@@ -25,28 +26,13 @@ class TypeTable(NamedTuple):
 
 
 def alone(model: Model, phase: object) -> Model:
-    """A phase with new components and nothing before it. A lone phase needs no name."""
-    if phase is None and len(model.phases) > 1:
+    """A phase with working components and nothing before it. A lone phase needs no name."""
+    if phase is None and len(model.stated) > 1:
         raise ModelError(
-            f"this is for one phase, and the mission has {len(model.phases)}; give phase "
-            f"(--phase) as one of {listed(p.name for p in model.phases)} to take it on its own"
+            f"this is for one phase, and the mission has {len(model.stated)}; give phase "
+            f"(--phase) as one of {listed(p.name for p in model.stated)} to take it on its own"
         )
-    chosen = model.phases[model.phase_index(phase)]
-    used = set(chosen.components)
-    types = []
-    for kind in model.types:
-        if members := [name for name in kind.components if name in used]:
-            given = kind.given()
-            given["components"] = members
-            for key in given.keys() & {"stress", "per_phase"}:
-                given[key] = {name: v for name, v in given[key].items() if name == chosen.name}
-            types.append(ComponentType(kind.name, **given))
-    causes = [
-        CommonCause(cause.name, members, cause.lifetime)
-        for cause in model.common_causes
-        if (members := [name for name in cause.components if name in used])
-    ]
-    return replace(model, types=tuple(types), phases=(chosen,), common_causes=tuple(causes))
+    return model.alone(model.phase_index(phase))
 
 
 def without_modes(model: Model, method: str) -> Model:
@@ -67,6 +53,7 @@ def without_modes(model: Model, method: str) -> Model:
 
 def type_table(model: Model, built: SignatureTable | None = None) -> TypeTable:
     """For a model of one phase. A table that is `built` serves if it counts the same groups."""
+    require(model, "predict")
     model = _independent(model, "a prediction from failure times")
     groups = [Group(m.type.name, dict.fromkeys(m.components, m)) for m in model.meta_types]
     counted = [(set(group.members), group.modes) for group in groups]

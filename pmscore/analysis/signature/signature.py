@@ -12,6 +12,7 @@ from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.reliability import at_instants, reliability_of, shaped_like, unreliability_of
 from pmscore.analysis.signature.groups import Count, Group, groups_frame, groups_of
 from pmscore.analysis.signature.table import SignatureTable
+from pmscore.analysis.support import phases_of, require
 from pmscore.arrays import FloatArray, IntArray, Times
 from pmscore.engine.chances import Chances
 from pmscore.errors import ModelError
@@ -31,6 +32,7 @@ class Signature:
     def __init__(self, model: Model, compiled: Compiled, phase: object, groups: object) -> None:
         self._model, self._compiled = model, compiled
         self._last = model.phase_index(phase)
+        require(model, phases_of("a signature", self._last + 1))
         self._groups = groups_of(model, groups)
         self._tables: dict[int, SignatureTable] = {}
         self._table(self._last)
@@ -87,6 +89,7 @@ class Signature:
         return self._tables[last]
 
     def _outcomes(self, t: float | Times | None, side: str) -> FloatArray:
+        require(self._model, "signature.reliability")
         at = self._model.timeline.locate(t, side, self._last)
         return at_instants(self._solve, at, max(1, _ENTRIES_AT_ONCE // len(self)))
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import numbers
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -17,9 +16,27 @@ from pmscore.model.components import TYPE_KEYS, CommonCause, ComponentType
 from pmscore.model.graph import GRAPH_OPTIONS
 from pmscore.model.model import FORMAT_VERSION, Model
 from pmscore.model.phase import STRUCTURE_KEYS, Phase
-from pmscore.model.trade import in_unit
-from pmscore.model.units import as_time
-from pmscore.model.values import as_keyword, as_list, as_name, as_record, as_table, folded
+from pmscore.model.schedule import (
+    MAX_DEPTH,
+    TOO_DEEP,
+    Cycle,
+    Step,
+    length_of,
+    mapped,
+    phases_in,
+    steps_in,
+    unrolled,
+)
+from pmscore.model.units import measured
+from pmscore.model.values import (
+    OverLimitError,
+    as_keyword,
+    as_list,
+    as_name,
+    as_record,
+    as_table,
+    folded,
+)
 
 _KEYS = (
     "format",
@@ -30,8 +47,21 @@ _KEYS = (
     "phases",
     "common_causes",
     "fault_trees",
+    "gates",
+    "requirement",
 )
-_PHASE_KEYS = ("name", "duration", *STRUCTURE_KEYS, "gates", "file", *registry.FILE_OPTIONS)
+MAX_COUNTED = 1_000_000  # components in all, where types have counts
+_RECURRENCE = ("repeat", "replace", "replace_failed")
+_CYCLE_KEYS = ("name", "phases", *_RECURRENCE)
+_PHASE_KEYS = (
+    "name",
+    "duration",
+    *STRUCTURE_KEYS,
+    "gates",
+    "file",
+    *registry.FILE_OPTIONS,
+    *_RECURRENCE,
+)
 _OF_A_TYPE = frozenset(TYPE_KEYS) - {"components"}
 _CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
 
@@ -46,20 +76,44 @@ def model_from_dict(content: object, folder: Path) -> Model:
     unit = labels.get("time_unit")
     imports: list[Imported] = []
     listing = as_list(given.get("phases", ()), "phases", "one [[phases]] table for each")
-    phases = [_phase(item, number, folder, unit, imports) for number, item in enumerate(listing, 1)]
+    schedule = [_step(item, n, folder, unit, imports) for n, item in enumerate(listing, 1)]
+    length_of(schedule)
+    phases = phases_in(schedule)
     listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
-    causes = [_cause(item, number, unit) for number, item in enumerate(listing, 1)]
+    causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
     imports += [_drawn(phase, unit) for phase in phases if phase._drawn]
     if "components" in given and "types" in given:
         raise ModelError("it has both components, which names a parts list, and types; keep one")
     types = given.get("components", given.get("types", ()))
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
-        types = _parts(types, folder, unit, phases)
+        types = _parts(types, folder, unit, schedule)
     own_idle = _stating_idle(types)
-    types = _types(types, unit, imports)
+    types = _types(types, imports)
     conventions = _conventions(given.get("fault_trees", {}), imports)
+    if any(imported.events for imported in imports):  # whose laws depend on the whole duration
+        phases = list(
+            unrolled(mapped(schedule, lambda phase: phase.in_unit(unit) if unit else phase))
+        )
     types, causes = merged(types, causes, imports, phases, unit, conventions, own_idle)
-    return Model(tuple(types), tuple(phases), tuple(causes), **labels)
+    gates = as_table(given.get("gates", {}), "gates", '{ power = "a | b" }')
+    parts = tuple(types), tuple(schedule), tuple(causes)
+    model = Model(*parts, labels.get("name"), unit, gates, given.get("requirement"))
+    if conventions.constants == "once":
+        _check_once(model, imports)
+    return model
+
+
+def _check_once(model: Model, imports: list[Imported]) -> None:
+    """A constant that strikes once is tied to the first phase that has the event's own name."""
+    events = {name for imported in imports for name in imported.events}
+    for phase in model.stated:
+        unsure = len(model.passes(phase.name)) > 1 or phase._scope is not None
+        if unsure and not events.isdisjoint(phase.components):
+            raise ModelError(
+                f'fault_trees: constants = "once" cannot follow the events into phase '
+                f'"{phase.name}", which repeats or names types or shared gates; write that phase '
+                "out, or give the events their own per_phase under [types]"
+            )
 
 
 def check_version(content: object) -> None:
@@ -67,9 +121,9 @@ def check_version(content: object) -> None:
     for key, version in content.items() if isinstance(content, Mapping) else ():
         if folded(str(key)) != "format" or version is None:
             continue
-        if version not in (FORMAT_VERSION, "1") or version is True:
+        if version not in (1, "1", FORMAT_VERSION, str(FORMAT_VERSION)) or version is True:
             raise ModelError(
-                f"format is {version!r}, and this pmscore reads format {FORMAT_VERSION}; "
+                f"format is {version!r}, and this pmscore reads format 1 or {FORMAT_VERSION}; "
                 "upgrade pmscore, or correct the number"
             )
 
@@ -82,19 +136,12 @@ def _drawn(phase: Phase, unit: str | None) -> Imported:
         return carried_by(phase._drawn, unit)
 
 
-def _parts(source: object, folder: Path, unit: str | None, phases: list[Phase]) -> object:
-    from pmscore.formats.tables.parts import parts_tables, types_of
+def _parts(source: object, folder: Path, unit: str | None, schedule: list[Step]) -> object:
+    from pmscore.formats.tables.parts import parts_named, types_of
 
-    if isinstance(source, Mapping | list | numbers.Number):
-        raise ModelError(
-            'components is the path of a parts list, such as "parts.csv"; to list components '
-            "here, put them under [types.NAME]"
-        )
-    tables = parts_tables(
-        beside(folder, source) if isinstance(source, str | os.PathLike) else source
-    )
-    used = {name for phase in phases for name in phase.components}
-    return types_of(tables, unit, used, {phase.name for phase in phases})
+    used = {name for phase in phases_in(schedule) for name in phase.components}
+    names = {step.name for step in steps_in(schedule)}
+    return types_of(parts_named(source, folder), unit, used, names)
 
 
 def _conventions(value: object, imports: list[Imported]) -> Conventions:
@@ -105,7 +152,7 @@ def _conventions(value: object, imports: list[Imported]) -> Conventions:
         return Conventions(**{k: as_keyword(v, k, _CONVENTIONS[k]) for k, v in given.items()})
 
 
-def _types(value: object, unit: str | None, imports: list[Imported]) -> list[ComponentType]:
+def _types(value: object, imports: list[Imported]) -> list[ComponentType]:
     if isinstance(value, ComponentType):
         return [value]
     if not isinstance(value, Mapping):
@@ -113,16 +160,19 @@ def _types(value: object, unit: str | None, imports: list[Imported]) -> list[Com
         if not all(isinstance(kind, ComponentType) for kind in types):
             raise ModelError("types must be a table by name; write [types.NAME] for each type")
         return types
-    types = []
+    types, total = [], 0
     for name, item in as_table(value, "types", "[types.pump]").items():
         with located(f'type "{name}"'):
             keys = item.given() if isinstance(item, ComponentType) else item
             given = as_record(keys, "a type", TYPE_KEYS)
             if "components" not in given:
-                given["components"] = members_of(name, imports)
-                if not given["components"]:
-                    raise ModelError('the key "components" is missing; add it')
-            types.append(ComponentType(name, **_in_unit(given, unit)))
+                given["components"] = members_of(name, imports) or None
+            types.append(ComponentType(name, **given))
+            total += types[-1].count if "count" in given else 0
+            if total > MAX_COUNTED:
+                raise OverLimitError(
+                    f"with its count, the counts add up to over the limit of {MAX_COUNTED:,}"
+                )
     return types
 
 
@@ -136,13 +186,6 @@ def _stating_idle(types: object) -> set[str]:
     }
 
 
-def _in_unit(given: dict[str, Any], unit: str | None) -> dict[str, Any]:
-    for key in ("lifetime", "per_phase", "modes") if unit else ():
-        if key in given:
-            given[key] = in_unit(given[key], key, unit)
-    return given
-
-
 def _place(kind: str, item: object, number: int) -> str:
     """An entry of a list, by its name if it has a usable one."""
     for key, name in item.items() if isinstance(item, Mapping) else ():
@@ -151,18 +194,48 @@ def _place(kind: str, item: object, number: int) -> str:
     return f"{kind} number {number}"
 
 
+def _step(
+    item: object,
+    number: int,
+    folder: Path,
+    unit: str | None,
+    imports: list[Imported],
+    depth: int = 1,
+) -> Step:
+    if isinstance(item, Phase | Cycle):
+        return item
+    keys = (
+        {folded(str(k)) for k, v in item.items() if v is not None}
+        if isinstance(item, Mapping)
+        else set()
+    )
+    if "phases" not in keys:
+        return _phase(item, number, folder, unit, imports)
+    if depth > MAX_DEPTH:
+        raise OverLimitError(TOO_DEEP)
+    with located(_place("cycle", item, number)):
+        if own := [key for key in _PHASE_KEYS if key in keys and key not in _CYCLE_KEYS]:
+            raise ModelError(f"it has both phases and {own[0]}; move {own[0]} to its phases")
+        assert isinstance(item, Mapping)
+        stated = {key: value for key, value in item.items() if value is not None}
+        given = as_record(stated, "a cycle", _CYCLE_KEYS, ["name"])
+        listing = as_list(given["phases"], "phases", '[{ name = "sun", duration = 1, ... }]')
+    given["phases"] = [
+        _step(inner, n, folder, unit, imports, depth + 1) for n, inner in enumerate(listing, 1)
+    ]
+    with located(_place("cycle", item, number)):
+        return Cycle(**given)
+
+
 def _phase(
     item: object, number: int, folder: Path, unit: str | None, imports: list[Imported]
 ) -> Phase:
-    if isinstance(item, Phase):
-        return item
     with located(_place("phase", item, number)):
         for key in item if isinstance(item, Mapping) else ():
             if folded(str(key)) in _OF_A_TYPE:
                 raise ModelError(f"{key} is a key of a type; move it under [types.NAME]")
-        given = as_record(item, "a phase", _PHASE_KEYS, ["name", "duration"])
-        if isinstance(given["duration"], str):
-            given["duration"] = as_time(given["duration"], "duration", unit)
+        given = as_record(item, "a phase", (*_PHASE_KEYS, "phases"), ["name", "duration"])
+        given["duration"] = measured(given["duration"], "duration", unit)
         options: dict[str, Any] = {k: given.pop(k) for k in registry.FILE_OPTIONS if k in given}
         if "file" in given:
             if others := [key for key in STRUCTURE_KEYS if key in given]:
@@ -177,9 +250,9 @@ def _phase(
         return Phase(**given, **options)
 
 
-def _cause(item: object, number: int, unit: str | None) -> CommonCause:
+def _cause(item: object, number: int) -> CommonCause:
     if isinstance(item, CommonCause):
         return item
     with located(_place("common cause", item, number)):
         keys = ("name", "components", "lifetime")
-        return CommonCause(**_in_unit(as_record(item, "a common cause", keys, keys[:2]), unit))
+        return CommonCause(**as_record(item, "a common cause", keys, keys[:2]))

@@ -1,0 +1,68 @@
+"""Which analysis supports which feature of a mission. The others refuse it by name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from pmscore.errors import LimitError
+from pmscore.model.model import Model
+from pmscore.model.schedule import place_of
+
+FEATURES = ("standby", "repair", "replace", "replace_failed", "repeat", "initial_age")
+
+
+class Support(NamedTuple):
+    features: frozenset[str]
+    instead: str  # what to use for a mission that has any other
+
+
+_ALL = frozenset(FEATURES)
+_AGEING = frozenset({"repeat", "initial_age"})
+_STRUCTURE = _AGEING | {"standby"}  # a standby has the structure of the same vote
+_WITHOUT = "state the mission without it"
+_ONE_PHASE = "components come back, so take each phase as a mission of its own"
+
+SUPPORT: Mapping[str, Support] = {
+    "reliability": Support(_AGEING, _WITHOUT),
+    "plan": Support(_AGEING, _WITHOUT),
+    "simulate": Support(_AGEING, _WITHOUT),
+    "importance": Support(_AGEING, _WITHOUT),
+    "cut_sets": Support(_AGEING, _WITHOUT),
+    "jumps": Support(_AGEING, _WITHOUT),
+    "mean_time_to_failure": Support(_AGEING, _WITHOUT),
+    "study": Support(_AGEING, _WITHOUT),
+    "band": Support(_AGEING, _WITHOUT),
+    "infer": Support(frozenset(), "fit distributions to life data, and use their band"),
+    "predict": Support(frozenset({"repeat"}), "fit distributions to the data, and use their band"),
+    "signature.reliability": Support(_AGEING, "use the mission's own reliability"),
+    "a signature of one phase": Support(_ALL, ""),
+    "a signature of several phases": Support(_STRUCTURE, _ONE_PHASE),
+    "count_cut_sets of one phase": Support(_ALL, ""),
+    "count_cut_sets of several phases": Support(_STRUCTURE, _ONE_PHASE),
+}
+
+
+def features_of(model: Model) -> dict[str, str]:
+    """The features that a mission uses, each with one place where it does."""
+    found = dict(model.features)
+    if repeated := [step for step in model.steps.values() if step.repeat > 1]:
+        found["repeat"] = place_of(repeated[0])
+    if aged := [kind for kind in model.types if kind.initial_age]:
+        found["initial_age"] = f'type "{aged[0].name}"'
+    return found
+
+
+def require(model: Model, analysis: str) -> None:
+    """Refuse a mission that uses a feature which the analysis does not support."""
+    features, instead = SUPPORT[analysis]
+    for feature, place in features_of(model).items():
+        if feature not in features:
+            raise LimitError(
+                f"{place} uses {feature}, which {analysis} does not support; {instead}"
+            )
+
+
+def phases_of(analysis: str, phases: int) -> str:
+    """The row of an analysis of structure, for so many phases."""
+    return f"{analysis} of {'one phase' if phases == 1 else 'several phases'}"
