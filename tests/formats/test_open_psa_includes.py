@@ -57,6 +57,13 @@ def test_a_whole_model_is_included_anywhere_and_counts_once(include, given):
     assert chance(tree(TOP, include, include), include=given) == close(0.28)
 
 
+def test_a_named_file_counts_once_with_all_that_it_includes():
+    written("data.xml", DATA)
+    written("middle.xml", tag("opsa-mef", xi("data.xml")))
+    name = tree(TOP, xi("middle.xml"))
+    assert chance(name, include=["data.xml", "middle.xml"]) == close(0.28)
+
+
 def test_an_include_is_relative_to_its_own_file_and_may_be_part_of_an_expression():
     os.makedirs("plant/more data")
     written("plant/value.xml", tag("float", value=0.1))

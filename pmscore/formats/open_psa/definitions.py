@@ -61,6 +61,7 @@ class Definitions:
         self._group_names: dict[str, Element] = {}
         self._seen: set[tuple[Element, str]] = set()
         files = ModelFiles(paths)
+        self._included: set[Element] = set().union(*files.taken_from.values())
         for root in files.roots:
             if root.tag not in (*MODELS, *_PARTS):
                 hint = (
@@ -69,17 +70,16 @@ class Definitions:
                 raise root.error(
                     f"<{root.tag}> does not start an Open-PSA model, as <opsa-mef> does{hint}"
                 )
-            self._collect(root, files.included)
+            self._collect(root, files.taken_from.get(root, set()))
 
-    def _collect(self, root: Element, included: set[Element]) -> None:
-        """What another file includes of this one is defined there, and counts once."""
+    def _collect(self, root: Element, elsewhere: set[Element]) -> None:
+        """What another file includes of this one is defined `elsewhere`, and counts once."""
         containers = [(content(root) if root.tag in MODELS else [root], "", "public")]
         for elements, scope, inherited in containers:
             for element in elements:
-                elsewhere = element in included and element.file == root.file
-                if elsewhere or (element, scope) in self._seen:
+                if element in elsewhere or (element, scope) in self._seen:
                     continue
-                if element in included:
+                if element in self._included:
                     self._seen.add((element, scope))
                 role = element.attributes.get("role", inherited)
                 if element.tag in _KINDS:

@@ -34,7 +34,7 @@ class ModelFiles:
         self._roots: dict[Path, Element] = {}
         self._open: list[Path] = []
         self._elements = 0
-        self.included: set[Element] = set()
+        self.taken_from: dict[Element, set[Element]] = {}  # by the root of the included file
         self.roots = [self._read_named(path) for path in self._named.values()]
 
     def _read_named(self, path: Path) -> Element:
@@ -119,7 +119,7 @@ class ModelFiles:
             for element in (item.children if item.tag in MODELS else [item])
             if element.tag not in REMARKS
         ]
-        self.included.update(taken)
+        self.taken_from.setdefault(root, set()).update(taken)
         # Files that each include the next one twice are small, but the model doubles with each.
         inside = list(taken)
         while inside:
