@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from pmscore.errors import LimitError, ModelError
 from pmscore.model.notation import BARE, QUOTED, Text, name_in, quote
@@ -16,12 +16,20 @@ TOKEN = re.compile(rf"{BARE}|{QUOTED}|[-+](?:\s*[-+])*|\S")
 ENDS = ("s", "t")
 
 
+class Namesakes(NamedTuple):
+    """The components that a name may mean, such as a label that they share."""
+
+    components: tuple[str, ...]
+    by_id: bool  # only a vertex's id tells them apart, and another graph may number them anew
+
+
 @dataclass(frozen=True)
 class Network:
     """Works while working components lead from s to t. A two-way link is a link each way."""
 
     components: tuple[str, ...]
     links: tuple[tuple[str, str], ...]
+    namesakes: Mapping[str, Namesakes] = field(default_factory=dict, compare=False, repr=False)
 
     @classmethod
     def of(cls, vertices: Iterable[str], links: Iterable[tuple[str, str]]) -> Network:
@@ -43,6 +51,21 @@ class Network:
         """Whether any link goes one way only."""
         links = set(self.links)
         return any((head, tail) not in links for tail, head in links)
+
+    def renamed(self, names: Mapping[str, str]) -> Network:
+        """With some components under new names. Their old names still mean them."""
+
+        def new(old: Iterable[str]) -> tuple[str, ...]:
+            return tuple(names.get(name, name) for name in old)
+
+        namesakes = {
+            shown: Namesakes(new(group.components), group.by_id)
+            for shown, group in self.namesakes.items()
+        }
+        for old in names.keys() & self.components:
+            namesakes[old] = namesakes.pop(names[old], Namesakes((names[old],), False))
+        links = tuple((names.get(a, a), names.get(b, b)) for a, b in self.links)
+        return Network(new(self.components), links, namesakes)
 
     def can_work(self) -> bool:
         heads: dict[str, list[str]] = {}
