@@ -9,16 +9,17 @@ from pmscore.engine.routes.subsystems import Subsystems
 from pmscore.engine.structure.splitting import split
 
 
-def across_components(planner, part):
-    return AcrossComponents(part, planner.budget)
+def across_components(planner, request):
+    return AcrossComponents(request.part, planner.budget)
 
 
-def across_phases(planner, part):
-    return AcrossPhases(part, planner.budget)
+def across_phases(planner, request):
+    return AcrossPhases(request.part, planner.budget)
 
 
-def subsystems(planner, whole):
+def subsystems(planner, request):
     """Any set of units may be shared, and either sweep may solve each part."""
+    whole = request.part
     rng = random.Random(len(whole.nodes))
     shared = frozenset(rng.sample(whole.units, min(rng.randint(1, 3), len(whole.units))))
     routes = [
@@ -27,7 +28,7 @@ def subsystems(planner, whole):
         else AcrossComponents(part, planner.budget)
         for part in split(whole, shared)
     ]
-    return Subsystems(whole, planner.budget, shared, routes) if shared else routes[0]
+    return Subsystems(whole, planner, shared, routes) if shared else routes[0]
 
 
 ROUTES = {

@@ -13,12 +13,12 @@ import numpy as np
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.lifetimes import first_rows
+from pmscore.analysis.lifetimes import row_count
 from pmscore.analysis.reliability import reliability_of, unreliability_of
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import memory_limit, set_memory_limit
 from pmscore.engine.chances import Chances
-from pmscore.engine.routes.planner import Solver
+from pmscore.engine.routes.solver import Solver
 from pmscore.errors import LimitError, ModelError, warn
 from pmscore.model.model import Model
 from pmscore.model.values import as_number
@@ -73,7 +73,7 @@ class Job:
         return int(np.clip(most, 1, _CASES_AT_ONCE))
 
     def _entries(self, stops: int) -> int:
-        return (first_rows(self.model)[-1] + 1) * (len(self.model.phases) + stops)
+        return (row_count(self.model) + 1) * (len(self.model.phases) + stops)
 
 
 class Draws(Job, ABC):

@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
 
 from pmscore.analysis.lowering import Lowering
-from pmscore.engine.budget import Budget, OverBudget
+from pmscore.engine.budget import OverBudget
 from pmscore.engine.cut_sets.cuts import Cuts
-from pmscore.engine.routes.planner import Planner, Solver, size_up
-from pmscore.engine.structure.circuit import Clause, Subsystem
+from pmscore.engine.routes.planner import Planner, size_up
+from pmscore.engine.routes.solver import Solver
+from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.splitting import split
 from pmscore.errors import LimitError, listed
 from pmscore.model.model import Model
@@ -30,49 +29,31 @@ class Compiled:
         self.circuit, self.names, self.roots = lowering.circuit, lowering.names, lowering.roots
         self.unit, self.modes = lowering.unit, lowering.modes
         self.phase_names = [phase.name for phase in model.phases]
-        self.budget = Budget()
-        self.planner = Planner(self.budget)
-        self._solvers: dict[int, Solver] = {}
-        self._cuts: dict[int, list[Cuts]] = {}
-        self._planning = threading.Lock()
-        # Cut sets are worked out in tables that grow in place: hold this while using `cuts`.
-        self.cutting = threading.RLock()
-
-    def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_planning": None, "cutting": None, "_cuts": {}}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _planning=threading.Lock(), cutting=threading.RLock())
+        self.planner = Planner(self.circuit, self.roots)
+        self.budget = self.planner.budget
 
     def until(self, last: int) -> Subsystem:
         """The mission up to the end of a phase."""
-        conjuncts = {root: self.circuit.conjuncts(root) for root in set(self.roots[: last + 1])}
-        clauses = [
-            Clause(phase, node)
-            for phase, root in enumerate(self.roots[: last + 1])
-            for node in conjuncts[root]
-        ]
-        return Subsystem(self.circuit, tuple(clauses))
+        return self.planner.until(last)
 
     def solver(self, last: int) -> Solver:
-        """A solver that covers a phase. It leaves out later phases, which may not fit."""
-        with self._planning:
-            for covered, solver in self._solvers.items():
-                if covered >= last:
-                    return solver
-            with self.within_budget():
-                solver = self.planner.plan(self.until(last))
-            self._solvers = {last: solver}
-        return solver
+        """A solver that covers a phase."""
+        with self.within_budget():
+            return self.planner.solver(last)
 
     def cuts(self, last: int, max_nodes: float = math.inf) -> list[Cuts]:
-        """The cut sets of each independent subsystem of the mission up to a phase."""
-        if (cuts := self._cuts.get(last)) is None:
+        """The cut sets of each independent subsystem of the mission up to a phase.
+
+        Their tables grow in place, so hold `budget.lock` while using them.
+        """
+
+        def build() -> list[Cuts]:
+            self.budget.release(lambda owner: owner is Cuts)
             whole = self.until(last)
             size_up(whole)
-            cuts = [Cuts(part, self.budget, max_nodes) for part in split(whole) if part.clauses]
-            self._cuts = {last: cuts}
-        return cuts
+            return [Cuts(part, self.budget, max_nodes) for part in split(whole) if part.clauses]
+
+        return self.budget.kept(Cuts, last, build, lambda parts: sum(c.nbytes for c in parts))
 
     @contextmanager
     def within_budget(

@@ -3,28 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import accumulate
 
 import numpy as np
 
 from pmscore.analysis.competing import first_to_occur
 from pmscore.arrays import FloatArray
-from pmscore.engine.chances import Chances
+from pmscore.engine.chances import Chances, States, laid_out
 from pmscore.errors import ModelError, located
 from pmscore.model.laws import AnyLaw, Law, is_fixed
 from pmscore.model.model import MetaType, Model
 from pmscore.model.timeline import Instants
 
 
-def first_rows(model: Model) -> list[int]:
-    """Where each meta-type's rows of chances begin, and after them the number of rows."""
-    sizes = ((len(meta.type.modes) or 1) + 1 for meta in model.meta_types)
-    return list(accumulate(sizes, initial=0))
+def _states(model: Model) -> list[States]:
+    """Those of each meta-type."""
+    return laid_out(len(meta.type.modes) or 1 for meta in model.meta_types)
 
 
-def unit_rows(model: Model) -> dict[int, int]:
-    rows = zip(model.meta_types, first_rows(model), strict=False)
-    return dict(enumerate([row for meta, row in rows for _ in meta.components]))
+def row_count(model: Model) -> int:
+    return max((states.end for states in _states(model)), default=0)
 
 
 def chances_of(
@@ -36,11 +33,11 @@ def chances_of(
     elapsed times (stops, cases).
     """
     windows = _Windows(model, stops, cases, durations)
-    rows = first_rows(model)
-    values = np.empty((rows[-1], len(windows.phase), cases))
-    known: dict[tuple[int, tuple[int, ...], float], int] = {}
+    metas = list(zip(model.meta_types, _states(model), strict=True))
+    values = np.empty((row_count(model), len(windows.phase), cases))
+    known: dict[tuple[int, tuple[int, ...], float], States] = {}
     with np.errstate(all="ignore"):
-        for meta, first, end in zip(model.meta_types, rows, rows[1:], strict=False):
+        for meta, states in metas:
             kind = meta.type
             always_on = kind.idle == "running" and isinstance(kind.lifetime, Law)
             key = (
@@ -48,13 +45,14 @@ def chances_of(
                 () if always_on and not is_fixed(kind.lifetime) else meta.phases,
                 meta.share,
             )
-            if (twin := known.setdefault(key, first)) != first:
-                values[first:end] = values[twin : twin + end - first]
+            if (twin := known.setdefault(key, states)) != states:
+                values[states.rows] = values[twin.rows]
                 continue
             with located(f'{"common cause" if meta.strikes else "type"} "{kind.name}"'):
-                windows.fill(values[first:end], meta)
+                windows.fill(values[states.rows], meta)
     n = windows.phases
-    return Chances(unit_rows(model), values[:, :n].copy(), stops.phase, values[:, n:].copy())
+    by_unit = dict(enumerate([states for meta, states in metas for _ in meta.components]))
+    return Chances(by_unit, values[:, :n].copy(), stops.phase, values[:, n:].copy())
 
 
 class _Windows:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.lifetimes import chances_of, first_rows
+from pmscore.analysis.lifetimes import chances_of, row_count
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS
@@ -43,7 +43,7 @@ def outcomes_at(model: Model, compiled: Compiled, at: Instants) -> FloatArray:
         with compiled.within_budget():
             return compiled.solver(int(at.phase.max())).outcomes(chances)[:, :, 0]
 
-    return at_instants(solve, at, max(1, _CHANCES_AT_ONCE // (first_rows(model)[-1] + 1)))
+    return at_instants(solve, at, max(1, _CHANCES_AT_ONCE // (row_count(model) + 1)))
 
 
 def reliability_of(outcomes: FloatArray) -> FloatArray:

@@ -72,7 +72,7 @@ class _Variants(Job):
         whole = np.concatenate([part.whole for part in parts], axis=2)
         partial = np.concatenate([part.partial for part in parts], axis=2)
         results = np.empty((2, count))
-        outcomes = self.solve(Chances(parts[0].row, whole, last, partial))
+        outcomes = self.solve(Chances(parts[0].states, whole, last, partial))
         results[:, np.concatenate(groups)] = both_ways(outcomes[:, 0])
         return results
 

@@ -1,13 +1,16 @@
-"""The memory that exact work may take."""
+"""The memory that exact work may take, and the one owner of what a compiled mission keeps."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+import threading
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar, cast
 
 from pmscore.errors import LimitError
 
 GIB = 2**30
+T = TypeVar("T")
 
 
 class _Setting:
@@ -50,11 +53,30 @@ class TooCostly(Exception):  # noqa: N818 - a signal inside the planner, not a f
     """A trial has used the work that it was allowed."""
 
 
-@dataclass
-class Budget:
-    """Counts the bytes that one compiled mission keeps."""
+class _Entry(NamedTuple):
+    value: object
+    size: float
 
-    held: float = 0
+
+class Budget:
+    """Keeps what a compiled mission has built, under one lock, and counts its bytes.
+
+    `held` is what the current plan cannot do without. All else can be built again, so it gives way,
+    least recently used first, and what was asked before never decides whether new work fits.
+    """
+
+    def __init__(self, held: float = 0) -> None:
+        self.held = held
+        self.lock = threading.RLock()
+        self._entries: dict[tuple[Hashable, Hashable], _Entry] = {}
+        self._cached = 0.0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Budget, (self.held,)
+
+    @property
+    def charged(self) -> float:
+        return self.held + self._cached
 
     def allows(self, size: float) -> bool:
         return self.held + size <= memory_limit()
@@ -63,3 +85,28 @@ class Budget:
         """Call before allocating."""
         if not self.allows(size):
             raise OverBudget(self.held + size)
+        if self.charged + size > memory_limit():
+            with self.lock:
+                while self._entries and self.charged + size > memory_limit():
+                    self._drop(next(iter(self._entries)))
+
+    def kept(
+        self, owner: Hashable, name: Hashable, build: Callable[[], T], size: Callable[[T], float]
+    ) -> T:
+        """What `build` gives. One thread builds it, and any others wait."""
+        with self.lock:
+            if (entry := self._entries.pop((owner, name), None)) is None:
+                value = build()
+                entry = _Entry(value, size(value))
+                self._cached += entry.size
+            self._entries[owner, name] = entry
+            return cast(T, entry.value)
+
+    def release(self, owners: Callable[[Hashable], bool]) -> None:
+        """Drop all that is kept for some owners."""
+        with self.lock:
+            for key in [key for key in self._entries if owners(key[0])]:
+                self._drop(key)
+
+    def _drop(self, key: tuple[Hashable, Hashable]) -> None:
+        self._cached -= self._entries.pop(key).size

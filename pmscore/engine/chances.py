@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,16 +12,46 @@ import numpy as np
 from pmscore.arrays import FloatArray, IntArray
 
 
+class States(NamedTuple):
+    """Where a unit's chances are: a row for each mode in which it can fail, then its survival."""
+
+    first: int
+    modes: int
+
+    @property
+    def rows(self) -> slice:
+        return slice(self.first, self.end)
+
+    @property
+    def survival(self) -> int:
+        return self.first + self.modes
+
+    @property
+    def end(self) -> int:
+        return self.survival + 1
+
+    def at(self, first: int) -> States:
+        return States(first, self.modes)
+
+
+def laid_out(modes: Iterable[int]) -> list[States]:
+    """The states of units with so many modes, one after another."""
+    states: list[States] = []
+    for n in modes:
+        states.append(States(states[-1].end if states else 0, n))
+    return states
+
+
 @dataclass(frozen=True)
 class Chances:
-    """Given that a unit begins a phase working: its chance of each mode, then of surviving.
+    """Given that a unit begins a phase working: its chance of ending it in each of its states.
 
-    Those are consecutive rows, from `row[unit]`. The last axis holds cases, such as variants of
-    the laws, which are solved together. A stop is a moment at which the outcome is wanted: it is
-    in phase `stops[i]`, and `partial[:, i]` covers that phase up to the moment.
+    The last axis holds cases, such as variants of the laws, which are solved together. A stop is a
+    moment at which the outcome is wanted: it is in phase `stops[i]`, and `partial[:, i]` covers
+    that phase up to the moment. Units that share their `states` are alike.
     """
 
-    row: Mapping[int, int]
+    states: Mapping[int, States]
     whole: FloatArray  # (rows, phases, cases)
     stops: IntArray  # ascending
     partial: FloatArray  # (rows, stops, cases)
@@ -37,7 +67,7 @@ class Chances:
 
     def select(self, stops: slice, cases: slice = slice(None)) -> Chances:
         return Chances(
-            self.row,
+            self.states,
             np.ascontiguousarray(self.whole[:, :, cases]),
             self.stops[stops],
             np.ascontiguousarray(self.partial[:, stops, cases]),
@@ -51,14 +81,33 @@ class Chances:
     def until(self, last: int) -> Chances:
         """With one stop, at the end of a phase that it covers whole."""
         whole = np.ascontiguousarray(self.whole[:, : last + 1])
-        return Chances(self.row, whole, np.array([last]), whole[:, last:].copy())
+        return Chances(self.states, whole, np.array([last]), whole[:, last:].copy())
 
-    def between(self, unit: int, modes: int, first: int, last: int, stops: slice) -> FloatArray:
+    def steps(self, unit: int) -> FloatArray:
+        """(modes + 1, phases, cases): each mode's chance in each phase, and then survival's."""
+        return self.whole[self.states[unit].rows]
+
+    def failures(self, unit: int) -> FloatArray:
+        """In the first case, the chance (phases, modes) of failing in each phase and mode."""
+        steps = self.steps(unit)[:, :, 0]
+        fails = steps[:-1].T.copy()
+        fails[1:] *= steps[-1, :-1].cumprod()[:, None]
+        return fails
+
+    def certain(self, unit: int, mix: FloatArray | None = None) -> FloatArray:
+        """Steps (modes + 1, phases) that never fail, or do at once, in a `mix` of modes."""
+        steps = np.zeros(self.steps(unit).shape[:2])
+        steps[-1] = 1
+        if mix is not None:
+            steps[:, 0] = np.append(mix, 0)
+        return steps
+
+    def between(self, unit: int, first: int, last: int, stops: slice) -> FloatArray:
         """Each mode's chance and then survival's, (modes + 1, stops), over a run of phases.
 
         The stops share a phase, and cut the run short if it ends in that one. There is one case.
         """
-        rows = slice(self.row[unit], self.row[unit] + modes + 1)
+        rows, modes = self.states[unit].rows, self.states[unit].modes
         total = np.zeros((modes + 1, stops.stop - stops.start))
         total[modes] = 1
         for phase in range(first, last + 1):
@@ -68,12 +117,12 @@ class Chances:
             total[modes] *= step[modes]
         return total
 
-    def fates(self, unit: int, modes: int, phases: Sequence[int], stops: slice) -> FloatArray:
+    def fates(self, unit: int, phases: Sequence[int], stops: slice) -> FloatArray:
         """The chance of each fate, (fates, stops * cases), at some stops that share a phase.
 
         `phases` are those that use the unit, up to the stops' own.
         """
-        rows = slice(self.row[unit], self.row[unit] + modes + 1)
+        rows, modes = self.states[unit].rows, self.states[unit].modes
         now = int(self.stops[stops.start])
         whole, partial = self.whole[rows, :now], self.partial[rows, stops]
         steps = np.empty((modes + 1, phases[-1] + 1 if phases else 0, *partial.shape[1:]))

@@ -19,7 +19,6 @@ from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.engine.cut_sets.cuts import Cuts
 from pmscore.engine.diagrams.zdd import Family
-from pmscore.engine.routes.effects import failure_chances
 from pmscore.engine.structure.circuit import FALSE
 from pmscore.errors import LimitError
 from pmscore.model.model import Model
@@ -37,8 +36,7 @@ class CutSet(NamedTuple):
 
 def event_chances(cuts: Cuts, chances: Chances) -> FloatArray:
     """(levels, phases): the chance that each level's failure happens in each phase."""
-    modes = cuts.part.circuit.modes
-    rows = [failure_chances(chances, unit, modes[unit]).T for unit in cuts.diagrams.order]
+    rows = [chances.failures(unit).T for unit in cuts.diagrams.order]
     return np.concatenate([np.empty((0, chances.whole.shape[1])), *rows])
 
 
@@ -58,7 +56,7 @@ def labels(compiled: Compiled, events: Iterable[tuple[int, int]]) -> list[str]:
 def count_cut_sets(compiled: Compiled) -> int:
     if FALSE in compiled.roots:
         return 1
-    with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
+    with compiled.budget.lock, compiled.within_budget("finding the cut sets", REMEDY):
         parts = compiled.cuts(len(compiled.roots) - 1)
         return sum(family.size() for cuts in parts for family in cuts.minimal.values())
 
@@ -78,7 +76,7 @@ def cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
     if FALSE in compiled.roots:  # a phase that always fails needs no failure at all
         streams.append([CutSet(0, compiled.roots.index(FALSE), [], 1.0)])
     else:
-        with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
+        with compiled.budget.lock, compiled.within_budget("finding the cut sets", REMEDY):
             parts = [(cuts, cuts.minimal) for cuts in compiled.cuts(last)]
         for cuts, minimal in parts:
             failed = np.minimum(event_chances(cuts, chances).cumsum(axis=1), 1)

@@ -54,7 +54,7 @@ def _occurred(
     occurred = np.zeros(len(sets))
     row_of = {unit: row for row, units in enumerate(sets) for unit in units}
     parts = compiled.cuts(int(chances.stops[0]), max_nodes)
-    with compiled.cutting, Progress("Fussell-Vesely", len(row_of)) as progress:
+    with compiled.budget.lock, Progress("Fussell-Vesely", len(row_of)) as progress:
         for cuts in parts:
             occurrence = Occurrence(cuts, compiled.budget, allowed)
             like = {unit: units[0] for units in interchangeable(cuts.part) for unit in units}

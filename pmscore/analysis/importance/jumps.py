@@ -19,8 +19,7 @@ from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.engine.diagrams.layers import LOST, WORKS
 from pmscore.engine.routes.conditioning import outcomes_with
-from pmscore.engine.routes.effects import failure_chances
-from pmscore.engine.routes.planner import Solver
+from pmscore.engine.routes.solver import Solver
 from pmscore.errors import listed, warn
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
@@ -64,7 +63,7 @@ def _explain(
     """Try the phase's cut sets in the order of their own chances, which bound the exact ones."""
     chances = chances_of(model, Instants(np.array([phase]), np.zeros(1))).ending_at_stop()
     streams: list[Iterator[CutSet]] = []
-    with compiled.cutting, compiled.within_budget("finding the cut sets", REMEDY):
+    with compiled.budget.lock, compiled.within_budget("finding the cut sets", REMEDY):
         for cuts in compiled.cuts(last):
             if phase in cuts.part.by_phase:
                 fails = event_chances(cuts, chances)
@@ -116,9 +115,9 @@ class _Earlier:
 
     def _bound_to_fail(self, unit: int, mode: int) -> FloatArray:
         """A unit's chances in each phase, given that it fails in a mode by the jump."""
-        fails = failure_chances(self._chances, unit, self._modes[unit])[:, mode]
+        fails = self._chances.failures(unit)[:, mode]
         yet = np.append(fails[::-1].cumsum()[::-1], 0)  # the chance of failing now or later
-        steps = np.zeros((self._modes[unit] + 1, len(fails)))
+        steps = self._chances.certain(unit)
         steps[mode] = np.divide(fails, yet[:-1], out=np.ones(len(fails)), where=yet[:-1] > 0)
         steps[-1] = np.divide(yet[1:], yet[:-1], out=np.zeros(len(fails)), where=yet[:-1] > 0)
         return steps

@@ -19,7 +19,7 @@ from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.diagrams.layers import WORKS
 from pmscore.engine.routes.conditioning import changed, outcomes_with
-from pmscore.engine.routes.effects import CANCELLATION, failure_chances, is_doubtful
+from pmscore.engine.routes.effects import CANCELLATION, is_doubtful
 from pmscore.errors import ModelError, listed, warn
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
@@ -106,7 +106,7 @@ class _Study:
         if self.begun:
             with compiled.within_budget():
                 self.q = float(self.solver.outcomes(self.chances)[:WORKS].sum())
-                self.effects = self.solver.effects(self.chances)
+                self.effects = self.solver.effects(compiled.planner, self.chances)
         self._telescope_work = _TELESCOPE_WORK
 
     def _mix(self, fails: FloatArray) -> FloatArray:
@@ -119,7 +119,7 @@ class _Study:
             return _Measures(self.q, 0.0, 0.0)
         if is_doubtful(effect, chances, unit):
             self.doubtful.add(unit)
-        fails = failure_chances(self.chances, unit, self.modes[unit])
+        fails = self.chances.failures(unit)
         gain = np.maximum(effect.gain, 0)
         at_once = gain[0, 0] if self.modes[unit] == 1 else gain[0] @ self._mix(fails)
         return _Measures(effect.spared, at_once, np.vdot(fails, gain))
@@ -146,12 +146,9 @@ class _Study:
         return _Measures(*np.array(rows, float).reshape(-1, 3).T)
 
     def _certain(self, unit: int, failed: bool) -> FloatArray:
-        steps = np.zeros((self.modes[unit] + 1, self.chances.whole.shape[1]))
-        steps[-1] = 1
-        if failed:
-            mix = self._mix(failure_chances(self.chances, unit, self.modes[unit]))
-            steps[:, 0] = np.append(mix, 0)
-        return steps
+        return self.chances.certain(
+            unit, self._mix(self.chances.failures(unit)) if failed else None
+        )
 
     def _of_several(self, units: list[int], spared: float, failed: float) -> _Measures:
         gain, saving = failed - spared, self.q - spared
@@ -175,7 +172,8 @@ class _Study:
         for unit in units:
             change.pop(unit, None)
             chances = changed(self.chances, [change])
-            measures = self._of_unit(unit, self.solver.effects(chances).get(unit), chances)
+            effects = self.solver.effects(self.compiled.planner, chances)
+            measures = self._of_unit(unit, effects.get(unit), chances)
             total += measures.gain if failed else measures.saving
             change[unit] = self._certain(unit, False)
         return total
@@ -188,10 +186,9 @@ class _Study:
         survive, mix = np.ones((phases, len(units))), np.zeros((len(units), ways))
         spared, shown = np.full(len(units), self.q), np.zeros((len(units), phases), bool)
         for i, unit in enumerate(units if phases else ()):
-            n, row = self.modes[unit], self.chances.row[unit]
-            fail[:, i, :n] = self.chances.whole[row : row + n, :, 0].T
-            survive[:, i] = self.chances.whole[row + n, :, 0]
-            mix[i, :n] = self._mix(failure_chances(self.chances, unit, n))
+            n, steps = self.modes[unit], self.chances.steps(unit)[:, :, 0]
+            fail[:, i, :n], survive[:, i] = steps[:-1].T, steps[-1]
+            mix[i, :n] = self._mix(self.chances.failures(unit))
             shown[i, [p for p in self.model.meta_types[kinds[unit]].phases if p < phases]] = True
             if (effect := self.effects.get(unit)) is not None:
                 spared[i] = self._of_unit(unit, effect, self.chances).spared

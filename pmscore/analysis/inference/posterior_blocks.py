@@ -21,11 +21,11 @@ import numpy as np
 
 from pmscore.analysis.inference.beta import failures_among, gauss_rule
 from pmscore.arrays import FloatArray
-from pmscore.engine.chances import Chances, both
+from pmscore.engine.chances import Chances, both, laid_out
 from pmscore.engine.routes.across_phases import AcrossPhases
-from pmscore.engine.routes.planner import Solver
 from pmscore.engine.routes.route import Route
 from pmscore.engine.routes.shared_chances import SharedChance
+from pmscore.engine.routes.solver import Solver
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.progress import Progress
 
@@ -50,8 +50,9 @@ class Cluster:
         part = Subsystem(routes[0].part.circuit, tuple(clauses))
         self._keys = {unit: _that_matter(keys[unit], part.uses[unit]) for unit in part.units}
         self._degrees = Counter(key for own in self._keys.values() for key in own)
-        self._rows = {row: i for i, row in enumerate({known.row[u]: 0 for u in part.units})}
-        self._entries = 4 * len(self._rows) * len(known.stops)
+        distinct = list(dict.fromkeys(known.states[unit] for unit in part.units))
+        self._moved = dict(zip(distinct, laid_out(own.modes for own in distinct), strict=True))
+        self._entries = 4 * len(distinct) * len(known.stops)
         self._case_work = sum(route.work for route in routes) + 10 * self._entries
         self._cases = math.prod([degree // 2 + 1 for degree in self._degrees.values()])
         self.work = min(self._cases, 1e100) * self._case_work + sum(
@@ -95,11 +96,11 @@ class Cluster:
 
     def _chances(self, given: Mapping[Key, FloatArray], cases: int) -> Chances:
         known = self._known
-        values = known.whole[[row + i for row in self._rows for i in (0, 1)]].repeat(cases, axis=2)
-        row = {unit: 2 * self._rows[known.row[unit]] for unit in self._keys}
-        for first, key in {(row[unit], key) for unit, own in self._keys.items() for key in own}:
-            values[first : first + 2, key[1]] = given[key]
-        return Chances(row, values, known.stops, values)
+        values = np.concatenate([known.whole[own.rows] for own in self._moved]).repeat(cases, 2)
+        states = {unit: self._moved[known.states[unit]] for unit in self._keys}
+        for own, key in {(states[unit], key) for unit, keys in self._keys.items() for key in keys}:
+            values[own.rows, key[1]] = given[key]
+        return Chances(states, values, known.stops, values)
 
 
 def _that_matter(keys: Sequence[Key], uses: Sequence[int]) -> list[Key]:

@@ -118,7 +118,7 @@ class Signature:
             used = [phase for phase in meta.phases if phase <= counts[-1].phase]
             unit = self._compiled.unit[name]
             for since, phase in zip([-1, *used], used, strict=False):
-                own = chances.between(unit, len(group.modes) or 1, since + 1, phase, stops)
+                own = chances.between(unit, since + 1, phase, stops)
                 other, known = shared.setdefault(phase, (name, own))
                 if not np.allclose(own, known, rtol=_AGREEMENT, atol=0):
                     raise ModelError(

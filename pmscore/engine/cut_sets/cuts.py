@@ -10,6 +10,7 @@ import numpy as np
 
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.budget import Budget
+from pmscore.engine.diagrams.bdd import NODE_BYTES
 from pmscore.engine.diagrams.compiler import compile_phases
 from pmscore.engine.diagrams.zdd import NO_SETS, Families, Family
 from pmscore.engine.routes.route import blaming
@@ -35,6 +36,10 @@ class Cuts:
         if max_nodes < math.inf:  # a trial, which must show that the rest fits too
             _ = self.minimal
             families.max_nodes = math.inf
+
+    @property
+    def nbytes(self) -> int:
+        return self.diagrams.nodes.nbytes + len(self._families.nodes) * NODE_BYTES
 
     def _with_constraints(self, nodes: IntArray) -> tuple[IntArray, int, int]:
         """The table with two more functions: no unit is in two modes, and nothing has failed."""

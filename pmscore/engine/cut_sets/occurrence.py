@@ -18,9 +18,8 @@ from pmscore.engine.diagrams.bdd import LEVEL, Diagrams
 from pmscore.engine.diagrams.compiler import PhaseDiagrams
 from pmscore.engine.diagrams.layers import WORKS, build_layers
 from pmscore.engine.diagrams.zdd import Family, below
-from pmscore.engine.routes.across_components import sweep
+from pmscore.engine.routes.across_components import EDGE_WORK, sweep
 from pmscore.engine.routes.across_phases import AcrossPhases
-from pmscore.engine.routes.planner import EDGE_WORK
 from pmscore.engine.structure.circuit import FALSE, TRUE, Circuit, Clause, Subsystem
 
 _FEW_PHASES = 4  # with no more than these, the sweep across components is never far the slower
@@ -78,7 +77,7 @@ class Occurrence:
             uses = {u: self.cuts.part.uses[u] if u in support else () for u in order}
             graph = build_layers(phases, uses, last, self.budget, self.allowed)
             self._spend(graph.edges)
-            outcomes = sweep(graph, circuit.modes, chances, slice(0, 1))
+            outcomes = sweep(graph, chances, slice(0, 1))
         return float(outcomes[:WORKS].sum())
 
     def _as_subsystem(self, table: IntArray, nodes: IntArray, roots: dict[int, int]) -> Subsystem:

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 import numpy as np
 
 from pmscore.arrays import FloatArray, IntArray
-from pmscore.engine.budget import Budget, TooCostly
-from pmscore.engine.chances import Chances, Effect
+from pmscore.engine.budget import Budget, OverBudget, TooCostly
+from pmscore.engine.chances import Chances, Effect, States
 from pmscore.engine.diagrams.compiler import compile_phases
 from pmscore.engine.diagrams.layers import (
     EARLIER,
@@ -20,45 +20,62 @@ from pmscore.engine.diagrams.layers import (
     build_layers,
 )
 from pmscore.engine.kernel import expect, kernel
-from pmscore.engine.routes.route import Route, blaming
+from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.progress import Progress
 
 _LANES = 64  # cases that go down together: enough to vectorise, few enough to stay in cache
 _LANE_BYTES = 2**28
+# In inner steps, the cost of compiling a gate's input, and of an edge and each phase in it.
+_INPUT_WORK, EDGE_WORK, _PHASE_WORK = 2000, 60, 3
+_TRIAL_SHARE = 0.25
 
 
 class AcrossComponents(Route):
     """Each phase in which an answer is wanted has a graph, built on first use and then kept."""
 
     name = "across components"
+    never_subtracts = True
 
-    def __init__(self, part: Subsystem, budget: Budget, max_work: float = math.inf) -> None:
-        self.diagrams = compile_phases(part, budget, max_work)
-        self._graphs: dict[int, LayeredGraph] = {}
-        self._max_work = max_work
+    def __init__(self, part: Subsystem, budget: Budget, max_nodes: float = math.inf) -> None:
+        self.diagrams = compile_phases(part, budget, max_nodes)
         fates = 1 + sum(map(len, part.uses.values())) / max(len(part.units), 1)
         edges = self.diagrams.likely_states * fates
-        super().__init__(part, budget, work=edges, memory=4 * edges + self.diagrams.nodes.nbytes)
-        if max_work < math.inf:  # a trial, which must show that the sweep fits too
-            self.work = self.graph(max(part.by_phase)).edges
-            self.memory = 4 * self.work + self.diagrams.nodes.nbytes
-            self._max_work = math.inf
-        budget.held += self.diagrams.nodes.nbytes
+        super().__init__(part, budget, work=edges, memory=4 * edges + self.held)
 
-    def graph(self, last: int) -> LayeredGraph:
-        if last not in self._graphs:
+    @classmethod
+    def offer(cls, request: Request) -> Route | None:
+        """Its cost is a guess, so against a rival it gets a short trial."""
+        part, budget = request.part, request.planner.budget
+        if request.rival is None:
+            return cls(part, budget, request.patience) if request.patience else None
+        gates = part.circuit.gates
+        inputs = sum(len(gates[n].inputs) for n in part.circuit.below(part.nodes) if n in gates)
+        spare = request.rival.work * _TRIAL_SHARE - _INPUT_WORK * inputs
+        if spare <= 0:
+            return None
+        try:
+            return cls.trial(part, budget, spare / (EDGE_WORK + _PHASE_WORK * len(part.by_phase)))
+        except (TooCostly, OverBudget):
+            return None
+
+    @classmethod
+    def trial(cls, part: Subsystem, budget: Budget, max_work: float) -> Route:
+        route = cls(part, budget, max_work)
+        route.work = route.graph(max(part.by_phase), max_work).edges  # the sweep must fit too
+        route.memory = 4 * route.work + route.held
+        return route
+
+    @property
+    def held(self) -> float:
+        return self.diagrams.nodes.nbytes
+
+    def graph(self, last: int, max_work: float = math.inf) -> LayeredGraph:
+        def build() -> LayeredGraph:
             with blaming(self.part):
-                graph = build_layers(
-                    self.diagrams, self.part.uses, last, self.budget, self._max_work
-                )
-            if not self.budget.allows(8 * graph.edges):  # keep room to build the next one
-                self.budget.held -= sum(4 * kept.edges for kept in self._graphs.values())
-                self._graphs = {}
-            self.budget.held += 4 * graph.edges
-            self._graphs[last] = graph
-            return graph
-        return self._graphs[last]
+                return build_layers(self.diagrams, self.part.uses, last, self.budget, max_work)
+
+        return self.budget.kept(self, last, build, lambda graph: 4 * graph.edges)
 
     def outcomes(self, chances: Chances) -> FloatArray:
         outcomes = np.empty((OUTCOMES, len(chances.stops), chances.cases))
@@ -68,7 +85,7 @@ class AcrossComponents(Route):
                 last = max((p for p in self.part.by_phase if p <= phase), default=phase)
                 graph = self.graph(last)
                 asked = stops if last == phase else slice(stops.start, stops.start + 1)
-                mass = sweep(graph, self.part.circuit.modes, chances, asked)
+                mass = sweep(graph, chances, asked)
                 if last < phase:
                     mass[EARLIER], mass[LOST] = mass[EARLIER] + mass[LOST], 0
                 outcomes[:, stops] = mass
@@ -81,9 +98,9 @@ class AcrossComponents(Route):
         """The graph, and for each layer its fates' chances and the mass that reaches its states."""
         graph = self.graph(int(chances.stops[0]))
         sizes = graph.sizes()
-        self.budget.require(8 * chances.cases * (sum(sizes) + 2 * max(sizes)))
+        self.budget.require(4 * graph.edges + 8 * chances.cases * (sum(sizes) + 2 * max(sizes)))
         expect(graph.edges * chances.cases)
-        fates = _fates(graph, self.part.circuit.modes, chances, slice(0, 1))
+        fates = _fates(graph, chances, slice(0, 1))
         masses = [np.zeros((sizes[0], chances.cases))]
         masses[0][graph.start] = weight
         for layer, fate, size in zip(graph.layers, fates, sizes[1:], strict=True):
@@ -162,22 +179,20 @@ class _Pairs:
         np.add.at(self.mass, place, mass[going])
 
 
-def _fates(
-    graph: LayeredGraph, modes: Sequence[int], chances: Chances, stops: slice
-) -> list[FloatArray]:
-    known: dict[tuple[int, tuple[int, ...]], FloatArray] = {}
+def _fates(graph: LayeredGraph, chances: Chances, stops: slice) -> list[FloatArray]:
+    known: dict[tuple[States, tuple[int, ...]], FloatArray] = {}
     fates = []
     for unit, phases, _ in graph.layers:
-        key = chances.row[unit], phases
+        key = chances.states[unit], phases
         if key not in known:
-            known[key] = chances.fates(unit, modes[unit], phases, stops)
+            known[key] = chances.fates(unit, phases, stops)
         fates.append(known[key])
     return fates
 
 
-def sweep(graph: LayeredGraph, modes: Sequence[int], chances: Chances, stops: slice) -> FloatArray:
+def sweep(graph: LayeredGraph, chances: Chances, stops: slice) -> FloatArray:
     """The mass that ends in each outcome: (outcomes, stops, cases)."""
-    fates = _fates(graph, modes, chances, stops)
+    fates = _fates(graph, chances, stops)
     sizes = graph.sizes()
     n = (stops.stop - stops.start) * chances.cases
     expect(graph.edges * n)

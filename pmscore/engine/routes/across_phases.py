@@ -14,10 +14,10 @@ import numpy as np
 
 from pmscore.arrays import BoolArray, FloatArray, IntArray
 from pmscore.engine.budget import Budget
-from pmscore.engine.chances import Chances, Effect
+from pmscore.engine.chances import Chances, Effect, States
 from pmscore.engine.kernel import expect
 from pmscore.engine.routes.phase_kernels import MODES, PHASE, ROW, advance, retreat
-from pmscore.engine.routes.route import Route, blaming
+from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.routes.shared_chances import SharedChance
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import Subsystem
@@ -66,6 +66,10 @@ class AcrossPhases(Route):
         gates = sum(len(part.circuit.support(node)) for node in part.nodes)
         memory = 8 * states + flags + widest * (16 + min(gates, 4 * len(part.units)) / 8)
         super().__init__(part, budget, work=states * passes, memory=memory)
+
+    @classmethod
+    def offer(cls, request: Request) -> Route | None:
+        return request.better(cls(request.part, request.planner.budget, request.shared))
 
     @cached_property
     def _tables(self) -> _Program:
@@ -118,10 +122,10 @@ class AcrossPhases(Route):
 
     def _refined(self, chances: Chances) -> AcrossPhases | None:
         """Where the chances tell the members of a class apart, the route that does so too."""
-        alike: dict[tuple[int, int], list[int]] = {}
+        alike: dict[tuple[int, States], list[int]] = {}
         for axis, units in enumerate(self.classes):
             for unit in units:
-                alike.setdefault((axis, chances.row[unit]), []).append(unit)
+                alike.setdefault((axis, chances.states[unit]), []).append(unit)
         if len(alike) == len(self.classes):
             return None
         return AcrossPhases(self.part, self.budget, classes=list(alike.values()))
@@ -131,7 +135,7 @@ class AcrossPhases(Route):
             self.budget.require(self.memory)
         expect((work or self.work) * chances.cases * (1 + len(chances.stops) / len(self.used)))
         axes = self._tables.axes.copy()
-        axes[:, ROW] = [chances.row[units[0]] for units in self.classes]
+        axes[:, ROW] = [chances.states[units[0]].first for units in self.classes]
         return _Program(axes, *self._tables[1:])
 
     def _start(self, cases: int) -> FloatArray:
@@ -179,8 +183,9 @@ class AcrossPhases(Route):
         program = self._program(chances)
         phases, cases = chances.whole.shape[1:]
         used = [(phase, axes) for phase, axes in self.used.items() if phase < phases]
+        survival = [chances.states[units[0]].survival for units in self.classes]
         alive = np.ones((len(self.classes), phases + 1, cases))
-        alive[:, 1:] = chances.whole[program.axes[:, ROW] + program.axes[:, MODES]].cumprod(axis=1)
+        alive[:, 1:] = chances.whole[survival].cumprod(axis=1)
         scales = weight / np.maximum(alive, _HARDLY_ALIVE)
         aged = np.zeros((len(used), len(self.classes)), np.int64)
         for step, (phase, axes) in enumerate(used):

@@ -9,7 +9,7 @@ import numpy as np
 
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
-from pmscore.engine.routes.planner import Solver
+from pmscore.engine.routes.solver import Solver
 
 Change = Mapping[int, FloatArray]  # for some units: (each mode and survival, phases)
 
@@ -24,18 +24,18 @@ def changed(chances: Chances, changes: Sequence[Change]) -> Chances:
     for case, change in enumerate(changes):
         for unit, steps in change.items():
             if unit not in own:
-                own[unit] = whole[chances.row[unit] : chances.row[unit] + len(steps)].copy()
+                own[unit] = whole[chances.states[unit].rows].copy()
             own[unit][:, :, case] = steps[:, : whole.shape[1]]
-    row, blocks, end = dict(chances.row), [whole], len(whole)
+    states, blocks, end = dict(chances.states), [whole], len(whole)
     known: dict[bytes, int] = {}
     for unit, block in own.items():
         # Units that are still alike share their rows, and so can still be counted together.
-        row[unit] = known.setdefault(block.tobytes(), end)
-        if row[unit] == end:
+        states[unit] = states[unit].at(known.setdefault(block.tobytes(), end))
+        if states[unit].first == end:
             blocks.append(block)
             end += len(block)
     whole = np.concatenate(blocks)
-    return Chances(row, whole, chances.stops, whole[:, -1:].copy())
+    return Chances(states, whole, chances.stops, whole[:, -1:].copy())
 
 
 def outcomes_with(solver: Solver, chances: Chances, changes: Sequence[Change]) -> FloatArray:

@@ -8,10 +8,9 @@ from itertools import accumulate
 import numpy as np
 
 from pmscore.arrays import FloatArray
-from pmscore.engine.budget import Budget, OverBudget, TooCostly
+from pmscore.engine.budget import OverBudget, TooCostly
 from pmscore.engine.chances import Chances, Effect, both
-from pmscore.engine.routes.across_components import AcrossComponents
-from pmscore.engine.routes.route import Route
+from pmscore.engine.routes.route import Chooser, Route
 
 # A difference this much smaller than its terms has lost five of its sixteen digits.
 CANCELLATION = 1e-5
@@ -19,7 +18,11 @@ _MAX_WORK = 2e7
 
 
 def careful_effects(
-    route: Route, chances: Chances, weight: FloatArray, skip: frozenset[int] = frozenset()
+    planner: Chooser,
+    route: Route,
+    chances: Chances,
+    weight: FloatArray,
+    skip: frozenset[int] = frozenset(),
 ) -> dict[int, Effect]:
     """A route's effects, worked out again without subtraction wherever that lost digits.
 
@@ -34,9 +37,8 @@ def careful_effects(
     effects = {u: e for u, e in route.effects(chances, weight).items() if u not in skip}
     if doubtful := {unit for unit, e in effects.items() if is_doubtful(e, chances, unit)}:
         try:
-            if not isinstance(route, AcrossComponents):
-                route = AcrossComponents(route.part, Budget(route.budget.held), _MAX_WORK)
-            effects |= route.exact_effects(chances, weight, doubtful, 10 * _MAX_WORK)
+            exact = planner.exact(route, _MAX_WORK)
+            effects |= exact.exact_effects(chances, weight, doubtful, 10 * _MAX_WORK)
         except (TooCostly, OverBudget):
             pass
     if last < phases - 1:
@@ -47,21 +49,12 @@ def careful_effects(
     return effects
 
 
-def failure_chances(chances: Chances, unit: int, modes: int) -> FloatArray:
-    """In the first case, the chance (phases, modes) that a unit fails in each phase and mode."""
-    steps = chances.whole[chances.row[unit] : chances.row[unit] + modes + 1, :, 0]
-    fails = steps[:modes].T.copy()
-    fails[1:] *= steps[modes, :-1].cumprod()[:, None]
-    return fails
-
-
 def is_doubtful(effect: Effect, chances: Chances, unit: int) -> bool:
     """Whether digits were lost from the gain of failing at once, or from the expected gain."""
     margin = effect.gain - CANCELLATION * effect.scale
     if margin.min() >= 0:
         return False
-    fails = failure_chances(chances, unit, margin.shape[1])
-    return bool(margin[0].sum() < 0 or np.vdot(fails, margin) < 0)
+    return bool(margin[0].sum() < 0 or np.vdot(chances.failures(unit), margin) < 0)
 
 
 def all_but_each(outcomes: Sequence[FloatArray], outside: FloatArray) -> list[FloatArray]:

@@ -1,31 +1,30 @@
-"""Picks a route for each independent subsystem, and solves the mission with them."""
+"""Picks a route for each independent subsystem of a mission, and keeps the current plan."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from functools import cached_property, reduce
-from typing import NamedTuple
+from collections.abc import Sequence
+from contextlib import suppress
 
-import numpy as np
-
-from pmscore.arrays import FloatArray
 from pmscore.engine.budget import Budget, OverBudget, TooCostly
-from pmscore.engine.chances import Chances, Effect, both
 from pmscore.engine.kernel import use_compiled
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.across_phases import AcrossPhases
-from pmscore.engine.routes.effects import all_but_each, careful_effects
-from pmscore.engine.routes.route import Route, blaming
-from pmscore.engine.routes.subsystems import Subsystems, least_cost
-from pmscore.engine.structure.circuit import Clause, Subsystem
-from pmscore.engine.structure.splitting import shared_candidates, split
+from pmscore.engine.routes.route import Request, Route, blaming
+from pmscore.engine.routes.solver import Solver
+from pmscore.engine.routes.subsystems import Subsystems
+from pmscore.engine.structure.circuit import Circuit, Clause, Subsystem
+from pmscore.engine.structure.splitting import split
+
+# Asked in this order, so those that know their cost come before those that must try.
+ROUTES: list[type[Route]] = [
+    AcrossPhases,
+    Subsystems,
+    AcrossComponents,
+]
 
 SMALL_MISSION = 14  # units; up to here the interpreter is done before Numba could load
-QUICK = 2e6  # inner steps of route 3: about a millisecond, so nothing else is worth trying
-# In those steps, route 2's cost of compiling a gate's input, and of an edge and each phase in it.
-_INPUT_WORK, EDGE_WORK, _PHASE_WORK = 2000, 60, 3
-_TRIAL_SHARE = 0.25
+_LOOK_AHEAD = 5e6  # nodes of decision diagrams, for phases that nobody has asked about yet
 
 
 def size_up(mission: Subsystem) -> None:
@@ -35,121 +34,88 @@ def size_up(mission: Subsystem) -> None:
 
 
 class Planner:
-    """Plans subsystems of one circuit, and remembers them."""
+    """Plans one mission. `roots` holds each phase's node for "works"."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, circuit: Circuit, roots: Sequence[int]) -> None:
+        self.circuit, self.roots, self.budget = circuit, roots, Budget()
         self._routes: dict[tuple[Clause, ...], Route] = {}
+        self._solver: Solver | None = None
+        self._last = -1  # the phase that the solver was planned up to
+        self._looked_ahead = False
 
-    def plan(self, mission: Subsystem) -> Solver:
+    def until(self, last: int) -> Subsystem:
+        """The mission up to the end of a phase."""
+        conjuncts = {root: self.circuit.conjuncts(root) for root in set(self.roots[: last + 1])}
+        clauses = [
+            Clause(phase, node)
+            for phase, root in enumerate(self.roots[: last + 1])
+            for node in conjuncts[root]
+        ]
+        return Subsystem(self.circuit, tuple(clauses))
+
+    def solver(self, last: int) -> Solver:
+        """A solver that covers a phase. At first it leaves out later ones, which may not fit."""
+        with self.budget.lock:
+            if self._solver is not None and self._last < last and not self._looked_ahead:
+                # Whoever asks for a second, later phase will ask for the next too.
+                self._looked_ahead = True
+                with suppress(TooCostly, OverBudget):
+                    whole = self.plan(len(self.roots) - 1, _LOOK_AHEAD)
+                    if not all(self.budget.allows(route.memory) for route in whole.routes):
+                        self._solver = None
+            if self._solver is None or self._last < last:
+                return self.plan(last)
+            return self._solver
+
+    def _afresh(self, last: int) -> Solver:
+        with self.budget.lock:
+            return self._solver if self._solver and self._last == last else self.plan(last)
+
+    def plan(self, last: int, patience: float = math.inf) -> Solver:
+        """Replace the plan. What the new one does not use is released before it is made."""
+        mission = self.until(last)
         size_up(mission)
-        routes = []
-        for part in split(mission):
-            if part.clauses not in self._routes:
-                with blaming(part):
-                    self._routes[part.clauses] = self.choose(part)
-            routes.append(self._routes[part.clauses])
-        return Solver(routes)
-
-    def choose(self, part: Subsystem) -> Route:
-        """Routes 3 and 4 know their cost. Route 2's is a guess, so it gets a short trial."""
-        best: Route | None = self._across_phases(part)
-        if best and best.work < QUICK:
-            return best
-        for shared in shared_candidates(part):
-            route = self._subsystems(part, shared, best.work if best else math.inf)
-            if route and (not best or route.work < best.work):
-                best = route
-            if best and best.parts and best.work < QUICK * len(best.parts):
-                return best
-        return self._across_components(part, best)
-
-    def _across_phases(self, part: Subsystem, apart: frozenset[int] = frozenset()) -> Route | None:
-        route = AcrossPhases(part, self.budget, apart)
-        return route if self.budget.allows(route.memory) else None
-
-    def _across_components(self, part: Subsystem, rival: Route | None) -> Route:
-        if rival is None:
-            return AcrossComponents(part, self.budget)
-        gates = part.circuit.gates
-        inputs = sum(len(gates[n].inputs) for n in part.circuit.below(part.nodes) if n in gates)
-        spare = rival.work * _TRIAL_SHARE - _INPUT_WORK * inputs
-        if spare <= 0:
-            return rival
+        parts = split(mission)
+        wanted = {part.clauses for part in parts}
+        self._routes = {key: route for key, route in self._routes.items() if key in wanted}
+        self._solver = None
+        self._settle()
         try:
-            edge_work = EDGE_WORK + _PHASE_WORK * len(part.by_phase)
-            return AcrossComponents(part, self.budget, spare / edge_work)
-        except (TooCostly, OverBudget):
-            return rival
+            for part in parts:
+                if part.clauses not in self._routes:
+                    self._routes[part.clauses] = route = self.route(part, patience)
+                    self.budget.held += route.held
+        finally:
+            self._settle()
+        self._solver = Solver([self._routes[part.clauses] for part in parts], self._afresh)
+        self._last = last
+        return self._solver
 
-    def _subsystems(self, whole: Subsystem, shared: frozenset[int], most: float) -> Route | None:
-        parts = split(whole, shared)
-        if sum(not shared.issuperset(part.units) for part in parts) < 2:
-            return None
-        work, memory = least_cost(whole, shared, parts)
-        if work > most or not self.budget.allows(memory):
-            return None
-        routes: list[Route] = []
-        for part in parts:
-            route = self._across_phases(part, shared)
-            if not route and 2 * len(part.units) > len(whole.units):
-                return None
-            try:
-                quick = route is not None and route.work < QUICK
-                routes.append(route if route and quick else self._across_components(part, route))
-            except OverBudget:
-                return None
-        route = Subsystems(whole, self.budget, shared, routes)
-        return route if self.budget.allows(route.memory) else None
+    def _settle(self) -> None:
+        """Charge for the planned routes, and release what was kept for any others."""
+        self.budget.held = sum(route.held for route in self._routes.values())
+        live = {inner for route in self._routes.values() for inner in route.family()}
+        self.budget.release(lambda owner: isinstance(owner, Route) and owner not in live)
 
+    def route(self, part: Subsystem, patience: float = math.inf) -> Route:
+        with blaming(part):
+            route = self.choose(Request(self, part, patience=patience))
+        assert route, "the last route takes any subsystem, or says why not"
+        return route
 
-class Alike(NamedTuple):
-    """A class of interchangeable units in one route."""
+    def choose(self, request: Request) -> Route | None:
+        for kind in ROUTES:
+            if request.part.features <= kind.features and (route := kind.offer(request)):
+                request = request._replace(rival=route)
+                if route.quick:
+                    break
+        return request.rival
 
-    route: int
-    first: int
-    size: int
-
-
-class Solver:
-    """A mission as independent subsystems, each with its route."""
-
-    def __init__(self, routes: Iterable[Route]) -> None:
-        self.routes = [route for route in routes if route.part.clauses]
-
-    @cached_property
-    def classes(self) -> dict[int, Alike]:
-        """The class of each unit that is counted together with others."""
-        leaves = [leaf for route in self.routes for leaf in route.parts or [route]]
-        return {
-            unit: Alike(index, units[0], len(units))
-            for index, leaf in enumerate(leaves)
-            for units in leaf.classes
-            for unit in units
-            if len(units) > 1
-        }
-
-    def outcomes(self, chances: Chances) -> FloatArray:
-        """(3, stops, cases): failed before the stop's phase, lost in it by the stop, or working."""
-        parts = (route.outcomes(chances) for route in self.routes)
-        return reduce(both, parts, _certain_success(chances))
-
-    def effects(self, chances: Chances) -> dict[int, Effect]:
-        """For one case at one stop, the effect of each unit that some clause has used by then."""
-        chances = chances.ending_at_stop()
-        alone = len(self.routes) == 1
-        success = _certain_success(chances)
-        outcomes = [success if alone else route.outcomes(chances) for route in self.routes]
-        effects = {}
-        for route, others in zip(self.routes, all_but_each(outcomes, success), strict=False):
-            elsewhere = others[:2].sum()
-            with blaming(route.part):
-                for unit, effect in careful_effects(route, chances, others[2, 0]).items():
-                    effects[unit] = effect._replace(spared=effect.spared + elsewhere)
-        return effects
-
-
-def _certain_success(chances: Chances) -> FloatArray:
-    outcomes = np.zeros((3, len(chances.stops), chances.cases))
-    outcomes[2] = 1
-    return outcomes
+    def exact(self, route: Route, max_work: float) -> Route:
+        """A route for the same subsystem whose effects keep all their digits."""
+        if route.never_subtracts:
+            return route
+        for kind in ROUTES:
+            if kind.never_subtracts and route.part.features <= kind.features:
+                return kind.trial(route.part, Budget(self.budget.held), max_work)
+        raise TooCostly

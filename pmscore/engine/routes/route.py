@@ -2,26 +2,88 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from typing import NamedTuple, Protocol
 
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import Budget, OverBudget
 from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.structure.circuit import Subsystem
 
+QUICK = 2e6  # inner steps: about a millisecond, so nothing else is worth trying
+
+
+class Chooser(Protocol):
+    """The planner, as a route that has parts of its own sees it."""
+
+    budget: Budget
+
+    def choose(self, request: Request) -> Route | None: ...
+
+    def exact(self, route: Route, max_work: float) -> Route: ...
+
+
+class Request(NamedTuple):
+    """A subsystem that needs a route. The fates of `shared` units will be given as its cases.
+
+    `rival` is the best route so far. Where there is none, a route that cannot know its cost may
+    spend `patience`, in nodes of decision diagrams, on finding out.
+    """
+
+    planner: Chooser
+    part: Subsystem
+    shared: frozenset[int] = frozenset()
+    patience: float = math.inf
+    rival: Route | None = None
+
+    @property
+    def most_work(self) -> float:
+        return self.rival.work if self.rival else math.inf
+
+    def better(self, route: Route) -> Route | None:
+        """The route, if it fits and beats the rival."""
+        fits = self.planner.budget.allows(route.memory)
+        return route if fits and (self.rival is None or route.work < self.rival.work) else None
+
 
 class Route(ABC):
     """A subsystem, compiled. `work` (inner steps) and `memory` (bytes) are for one answer."""
 
     name: str
+    features: frozenset[str] = frozenset()  # those of a subsystem that it can solve
+    never_subtracts = False  # it has `exact_effects`
     shared: frozenset[int] = frozenset()
     parts: Sequence[Route] = ()
     classes: Sequence[list[int]] = ()  # of units that it counts, and does not tell apart
 
     def __init__(self, part: Subsystem, budget: Budget, *, work: float, memory: float) -> None:
         self.part, self.budget, self.work, self.memory = part, budget, work, memory
+
+    @classmethod
+    @abstractmethod
+    def offer(cls, request: Request) -> Route | None:
+        """This route for the subsystem, if it suits, fits and is cheaper than the rival."""
+
+    @classmethod
+    def trial(cls, part: Subsystem, budget: Budget, max_work: float) -> Route:
+        """For a route that `never_subtracts`: one built within so much work, or TooCostly."""
+        raise NotImplementedError
+
+    @property
+    def quick(self) -> bool:
+        return self.work < QUICK * max(len(self.parts), 1)
+
+    @property
+    def held(self) -> float:
+        """The bytes that it keeps between answers, and cannot build again."""
+        return sum(part.held for part in self.parts)
+
+    def family(self) -> list[Route]:
+        """This route and all those inside it."""
+        return [self, *(inner for part in self.parts for inner in part.family())]
 
     @abstractmethod
     def outcomes(self, chances: Chances) -> FloatArray:
@@ -33,6 +95,12 @@ class Route(ABC):
 
         The stop is in a phase of this subsystem. Units that are not yet used are left out.
         """
+
+    def exact_effects(
+        self, chances: Chances, weight: FloatArray, units: Collection[int], max_work: float
+    ) -> dict[int, Effect]:
+        """For a route that `never_subtracts`: some units' effects, to all their digits."""
+        raise NotImplementedError
 
 
 @contextmanager

@@ -10,12 +10,13 @@ from functools import reduce
 import numpy as np
 
 from pmscore.arrays import FloatArray, IntArray
-from pmscore.engine.budget import Budget
-from pmscore.engine.chances import Chances, Effect, both, in_batches
+from pmscore.engine.budget import OverBudget
+from pmscore.engine.chances import Chances, Effect, States, both, in_batches
 from pmscore.engine.routes.effects import all_but_each, careful_effects
 from pmscore.engine.routes.elimination import ENTRY_BYTES, Factor, eliminate, plan_elimination
-from pmscore.engine.routes.route import Route, blaming
+from pmscore.engine.routes.route import Chooser, Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
+from pmscore.engine.structure.splitting import shared_candidates, split
 from pmscore.progress import Progress
 
 _ENTRIES_AT_ONCE = 2**21
@@ -23,26 +24,50 @@ PART_OVERHEAD = 50_000  # the Python around one subsystem's solve, in inner step
 
 
 def _fates_of(whole: Subsystem, shared: frozenset[int]) -> dict[int, int]:
-    modes = whole.circuit.modes
-    return {unit: len(whole.uses[unit]) * modes[unit] + 1 for unit in sorted(shared)}
-
-
-def least_cost(
-    whole: Subsystem, shared: frozenset[int], parts: Sequence[Subsystem]
-) -> tuple[float, float]:
-    """The work and memory that the route takes, however cheap its parts turn out."""
-    scopes = {shared.intersection(part.units) for part in parts}
-    plan = plan_elimination(scopes, _fates_of(whole, shared))
-    return plan.work + PART_OVERHEAD * len(parts), ENTRY_BYTES * plan.largest
+    return {unit: whole.circuit.fates(unit, len(whole.uses[unit])) for unit in sorted(shared)}
 
 
 class Subsystems(Route):
     name = "subsystems"
 
+    @classmethod
+    def offer(cls, request: Request) -> Route | None:
+        best = None
+        for shared in () if request.shared else shared_candidates(request.part):
+            if route := cls._sharing(request, shared):
+                best, request = route, request._replace(rival=route)
+                if route.quick:
+                    break
+        return best
+
+    @classmethod
+    def _sharing(cls, request: Request, shared: frozenset[int]) -> Route | None:
+        planner, whole = request.planner, request.part
+        parts = split(whole, shared)
+        if sum(not shared.issuperset(part.units) for part in parts) < 2:
+            return None
+        scopes = {shared.intersection(part.units) for part in parts}
+        plan = plan_elimination(scopes, _fates_of(whole, shared))
+        least_work = plan.work + PART_OVERHEAD * len(parts)
+        if least_work > request.most_work or not planner.budget.allows(ENTRY_BYTES * plan.largest):
+            return None
+        routes: list[Route] = []
+        for part in parts:
+            # Compiling most of the whole, blind, would cost about as much as compiling all of it.
+            patience = request.patience if 2 * len(part.units) <= len(whole.units) else 0
+            try:
+                route = planner.choose(Request(planner, part, shared, patience))
+            except OverBudget:
+                return None
+            if route is None:
+                return None
+            routes.append(route)
+        return request.better(cls(whole, planner, shared, routes))
+
     def __init__(
-        self, whole: Subsystem, budget: Budget, shared: frozenset[int], parts: Sequence[Route]
+        self, whole: Subsystem, planner: Chooser, shared: frozenset[int], parts: Sequence[Route]
     ) -> None:
-        self.shared, self.parts = shared, parts
+        self.shared, self.parts, self._planner = shared, parts, planner
         self._parts = [_Part(route, whole, shared) for route in parts]
         self._fates = _fates_of(whole, shared)
         self._scopes = list(dict.fromkeys(part.scope for part in self._parts))
@@ -58,7 +83,7 @@ class Subsystems(Route):
             part.route.memory + 16 * part.cases * len(part.route.part.units) * phases
             for part in self._parts
         )
-        super().__init__(whole, budget, work=work, memory=memory)
+        super().__init__(whole, planner.budget, work=work, memory=memory)
 
     def outcomes(self, chances: Chances) -> FloatArray:
         with blaming(self.part):
@@ -99,8 +124,8 @@ class Subsystems(Route):
 
     def _kept_fates(self, unit: int, phase: int) -> list[int]:
         """Up to a phase, failing after it is the same as surviving."""
-        count = len(self._uses(unit, phase)) * self.part.circuit.modes[unit]
-        return [*range(count), self._fates[unit] - 1]
+        count = self.part.circuit.fates(unit, len(self._uses(unit, phase)))
+        return [*range(count - 1), self._fates[unit] - 1]
 
     def _until(self, factor: Factor, phase: int) -> Factor:
         values = factor.values
@@ -114,7 +139,7 @@ class Subsystems(Route):
         priors = []
         for unit in self._fates:
             uses = self._uses(unit, chances.stops[stops.start])
-            fates = chances.fates(unit, self.part.circuit.modes[unit], uses, stops).T
+            fates = chances.fates(unit, uses, stops).T
             values = np.zeros((3, *fates.shape))
             values[2] = fates
             priors.append(Factor((unit,), values))
@@ -151,7 +176,8 @@ class Subsystems(Route):
             ):
                 weights = share * part.gathered(others[2, 0], kept)
                 elsewhere = share * others[:2].sum()
-                for unit, e in careful_effects(part.route, given, weights, self.shared).items():
+                own = careful_effects(self._planner, part.route, given, weights, self.shared)
+                for unit, e in own.items():
                     effects[unit] = e._replace(spared=e.spared + elsewhere)
         for prior in priors:
             (unit,) = prior.scope
@@ -171,8 +197,7 @@ class _Part:
     def __init__(self, route: Route, whole: Subsystem, shared: frozenset[int]) -> None:
         self.route, self._whole = route, whole
         self.scope = tuple(unit for unit in route.part.units if unit in shared)
-        modes = whole.circuit.modes
-        self.shape = [len(route.part.uses[unit]) * modes[unit] + 1 for unit in self.scope]
+        self.shape = [whole.circuit.fates(unit, len(route.part.uses[unit])) for unit in self.scope]
         self.cases = math.prod(map(float, self.shape))
 
     def _own_fates(self, unit: int) -> IntArray:
@@ -187,25 +212,25 @@ class _Part:
 
     def conditioned(self, chances: Chances) -> Chances:
         """Each case once for each combination of fates, in which the shared units are certain."""
-        part, modes = self.route.part, self._whole.circuit.modes
-        row: dict[int, int] = {}
-        moved: dict[int, int] = {}
+        part = self.route.part
+        states: dict[int, States] = {}
+        moved: dict[States, States] = {}
         source: list[int] = []
         for unit in part.units:
-            first = chances.row[unit]
-            if unit in self.scope or first not in moved:
-                row[unit] = len(source)
-                source += range(first, first + modes[unit] + 1)
+            own = chances.states[unit]
+            if unit in self.scope or own not in moved:
+                states[unit] = own.at(len(source))
+                source += range(own.first, own.end)
                 if unit not in self.scope:
-                    moved[first] = row[unit]
+                    moved[own] = states[unit]
             else:
-                row[unit] = moved[first]
+                states[unit] = moved[own]
         phases = chances.whole.shape[1]
         known = np.concatenate([chances.whole[source], chances.partial[source]], axis=1)
         values = np.empty((*known.shape, *self.shape))
         values[...] = known.reshape(*known.shape, *[1] * len(self.shape))
         for axis, unit in enumerate(self.scope):
-            n = modes[unit]
+            n = states[unit].modes
             certain = np.zeros((n + 1, phases, self.shape[axis]))
             certain[n] = 1
             for use, phase in enumerate(part.uses[unit]):
@@ -213,9 +238,9 @@ class _Part:
                     certain[mode, phase, use * n + mode], certain[n, phase, use * n + mode] = 1, 0
             certain = np.concatenate([certain, certain[:, chances.stops]], axis=1)
             shape = [size if i == axis else 1 for i, size in enumerate(self.shape)]
-            values[row[unit] : row[unit] + n + 1] = certain.reshape(n + 1, -1, 1, *shape)
+            values[states[unit].rows] = certain.reshape(n + 1, -1, 1, *shape)
         values = values.reshape(*known.shape[:2], -1)
-        return Chances(row, values[:, :phases].copy(), chances.stops, values[:, phases:].copy())
+        return Chances(states, values[:, :phases].copy(), chances.stops, values[:, phases:].copy())
 
     def table(self, conditioned: Chances) -> FloatArray:
         """The outcomes (3, stops, cases, *fates), by the fates that the whole tells apart."""

@@ -6,7 +6,6 @@ import numpy as np
 
 from pmscore.arrays import BoolArray, FloatArray, IntArray
 from pmscore.engine.chances import Chances
-from pmscore.engine.routes.effects import failure_chances
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import TRUE, Subsystem
 
@@ -22,7 +21,7 @@ class Sampler:
     def __init__(self, mission: Subsystem, chances: Chances) -> None:
         self.circuit = circuit = mission.circuit
         self.never = chances.whole.shape[1]
-        fails = [failure_chances(chances, u, n).T for u, n in enumerate(circuit.modes)]
+        fails = [chances.failures(unit).T for unit in range(len(circuit.modes))]
         self.failed_by: FloatArray = np.vstack([np.zeros((2, self.never)), *fails]).cumsum(axis=1)
         self.unit_of = np.array(circuit.unit_of)
         self._first = np.array(circuit.first)

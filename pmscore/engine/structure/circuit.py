@@ -46,6 +46,10 @@ class Circuit:
         first, n = self.first[unit], self.modes[unit]
         return first if n == 1 else self.all_of(range(first, first + n))
 
+    def fates(self, unit: int, uses: int) -> int:
+        """How many ways a unit can fare: found failed in some mode at one of its uses, or never."""
+        return uses * self.modes[unit] + 1
+
     def all_of(self, inputs: Iterable[int]) -> int:
         nodes = list(inputs)
         return self.at_least(len(nodes), nodes)
@@ -121,6 +125,11 @@ class Subsystem:
         for phase, node in self.clauses:
             nodes.setdefault(phase, []).append(node)
         return nodes
+
+    @property
+    def features(self) -> frozenset[str]:
+        """What it has beyond units that fail once, and each on its own."""
+        return frozenset()
 
     @cached_property
     def nodes(self) -> list[int]:
