@@ -35,8 +35,8 @@ class ForeignLaw:
     def to_dict(self) -> dict[str, Any]:
         raise ModelError(
             f"a {type(self.source).__name__} object cannot be written to a mission file; use an "
-            "exponential, weibull, lognormal, gamma or fixed law, or apply it with with_lifetimes "
-            "after loading"
+            "exponential, weibull, lognormal, gamma or fixed distribution, or apply it with "
+            "with_lifetimes after loading"
         )
 
 
@@ -72,15 +72,12 @@ def adapt(value: Any) -> ForeignLaw | None:
         discrete = getattr(getattr(value, "dist", None), "discrete", False)
         parametric = kinds & {("surpyval", "Parametric"), ("surpyval", "MixtureModel")}
         _require(bool(parametric) and not discrete, value)
-        if getattr(value, "f0", 0):
-            raise ModelError(
-                "a zero-inflated law has units that are dead on arrival, which a lifetime cannot "
-                "carry; give the type two modes, one of them with a fixed law"
-            )
+        _refuse_mass_at_zero(getattr(value, "f0", 0))
         law = ForeignLaw(value, _surpyval_hazard)
     elif "reliability" in libraries:
         value = getattr(value, "distribution", value)
         _require(hasattr(value, "CHF") and hasattr(value, "CDF"), value)
+        _refuse_mass_at_zero(getattr(value, "ZI", 0))
         law = ForeignLaw(value, _reliability_hazard)
     elif _is_continuous(value, {name for _, name in kinds}):
         law = ForeignLaw(value, _scipy_hazard)
@@ -90,11 +87,13 @@ def adapt(value: Any) -> ForeignLaw | None:
         at_zero = -np.expm1(-np.ravel(law.read(law.source, np.zeros(1))))
     if at_zero.size != 1 or not -1e-15 <= at_zero[0] < 1:
         raise ModelError(
-            "the distribution gives no chance of a positive life; check its parameters"
+            "the distribution gives no probability of a positive life; check its parameters"
         )
     if at_zero[0] > 1e-15:
+        if not _has_tail_below_zero(law, at_zero[0]):
+            _refuse_mass_at_zero(at_zero[0])
         warn(
-            f"a distribution gives negative lives a chance of {at_zero[0]:.3g}; it is read as "
+            f"a distribution gives negative lives a probability of {at_zero[0]:.3g}; it is read as "
             "conditional on working at age 0"
         )
     return law
@@ -103,9 +102,30 @@ def adapt(value: Any) -> ForeignLaw | None:
 def _require(usable: bool, value: object) -> None:
     if not usable:
         raise ModelError(
-            f"this {type(value).__name__} object is not a fitted, continuous, parametric law "
-            "without covariates; fit a Weibull law or the like, and give the result"
+            f"this {type(value).__name__} object is not a fitted, continuous, parametric "
+            "distribution without covariates; fit a Weibull or the like, and give the result"
         )
+
+
+def _refuse_mass_at_zero(share: float) -> None:
+    if share:
+        raise ModelError(
+            f"the distribution is zero-inflated or starts before age 0, so a share of {share:.3g} "
+            "is dead on arrival, which a lifetime cannot carry; give the type two modes: a "
+            "distribution without that share, and a fixed probability of failure"
+        )
+
+
+def _has_tail_below_zero(law: ForeignLaw, share: float) -> bool:
+    """As a normal has, which by custom is cut off. A negative offset or a step at 0 is meant."""
+    source = law.source
+    if law.read is _surpyval_hazard:
+        return not getattr(source, "gamma", 0)
+    if law.read is _scipy_hazard:
+        if hasattr(source, "support") and source.support()[0] > -math.inf:
+            return False
+        return bool(source.cdf(-1e-300) > share * (1 - 1e-9))
+    return True
 
 
 def _is_scipy(value: object) -> bool:
@@ -139,6 +159,8 @@ def _surpyval_hazard(law: Any, age: FloatArray) -> FloatArray:
 
 def _reliability_hazard(law: Any, age: FloatArray) -> FloatArray:
     # Its CHF mends what it takes for overflow, and so is wrong unless the ages ascend.
+    if getattr(law, "name", "") == "Beta":  # it refuses an age past its end
+        age = np.minimum(age, 1)
     ages, place = np.unique(np.append(age, [0, 1]), return_inverse=True)
     failed, hazard = (f(xvals=ages, show_plot=False) for f in (law.CDF, law.CHF))
     return _exact_when_rare(failed, hazard)[place[:-2]]
