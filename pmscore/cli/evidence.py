@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pmscore
 from pmscore import digits
-from pmscore.cli.loading import add_mission
-from pmscore.cli.output import add_output
+from pmscore.cli.loading import add_data_options, add_mission, opened, table_options, time_in
+from pmscore.cli.output import add_output, check_output
 from pmscore.errors import ModelError, located
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LIVES_HELP = "a CSV or xlsx table with the columns type, time and, if need be, censored"
+LIVES_HELP = (
+    "life data: a CSV, xlsx or R file with the column time (or lower and upper) and, if need be, "
+    "type, censored and count"
+)
 _COMPLEMENTS = {
     "reliability": "unreliability",
     "low": "unreliability_high",
@@ -50,6 +56,7 @@ def add_phase(parser: argparse.ArgumentParser) -> None:
 
 def add_lives(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("lives", metavar="LIVES", type=Path, help=LIVES_HELP)
+    add_data_options(parser)
 
 
 def add_prediction(parser: argparse.ArgumentParser, priors: dict[str, str]) -> None:
@@ -59,18 +66,58 @@ def add_prediction(parser: argparse.ArgumentParser, priors: dict[str, str]) -> N
         "--at", metavar="T", nargs="+", action="extend", required=True, help="the times"
     )
     add_phase(parser)
+    parser.add_argument(
+        "--signature", action="store_true", help="FILE is a survival signature that R saved"
+    )
     forms = "one number or one for each time; by type, TYPE=X or TYPE=X,X,... or the same as JSON"
     add_priors(parser, priors, forms)
     add_output(parser)
 
 
-def add_dist(parser: argparse.ArgumentParser) -> None:
+@contextmanager
+def predicting(args: argparse.Namespace) -> Iterator[tuple[Any, list[float]]]:
+    """The mission or the signature, and the times. Tables are read as the flags say."""
+    from pmscore.formats.tables.reader import reading
+
+    if args.signature:
+        check_output(args)
+        with reading(**table_options(args)):
+            yield pmscore.read_signature(args.file, args.read_object), _values_at(args.at)
+    else:
+        with opened(args) as mission, reading(**table_options(args)):
+            yield mission, [time_in(mission, word) for word in args.at]
+
+
+def _values_at(words: list[str]) -> list[float]:
+    try:
+        return [float(word) for word in words]
+    except ValueError:
+        raise ModelError("a signature has no unit; give plain numbers").at("--at") from None
+
+
+def fit_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments of `fit` that `add_lives` and `add_fit` ask for, but for the unit."""
+    return given(args, "dist", "shape") | table_options(args) | {"type": args.type}
+
+
+def add_fit(parser: argparse.ArgumentParser, usual_unit: str) -> None:
     parser.add_argument(
         "--dist",
-        metavar="LAW",
+        metavar="DIST",
         nargs="+",
         action="extend",
-        help="weibull (the default), exponential, lognormal or gamma; by type, TYPE=LAW or JSON",
+        help="weibull (the default), exponential, lognormal or gamma; by type, TYPE=DIST or JSON",
+    )
+    parser.add_argument(
+        "--shape",
+        metavar="X",
+        nargs="+",
+        action="extend",
+        help="the known shape of a Weibull or gamma; for some types, TYPE=X or JSON",
+    )
+    parser.add_argument("--type", metavar="NAME", help="the type, if the life data names none")
+    parser.add_argument(
+        "--time-unit", metavar="UNIT", help=f"the unit to fit in (default: {usual_unit})"
     )
 
 

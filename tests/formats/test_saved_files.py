@@ -15,7 +15,7 @@ import pandas as pd
 import pytest
 
 import pmscore
-from pmscore.formats.tables.evidence import read_lives
+from pmscore.formats.life_data import read_lives
 from tests.formats.files import one_phase, refusal, warned, workbook, written
 from tests.support import close
 
@@ -403,8 +403,7 @@ def test_f_alone_may_mean_failed_or_false():
 
 
 def test_weights_of_lives_are_not_dropped_in_silence():
-    with warned('"Weight" is not known'):
-        times("type,time,Weight\na,1,5\n")
+    assert '"Weight" is not understood' in refusal(times, "type,time,Weight\na,1,5\n")
 
 
 def test_lives_of_types_that_are_spelt_nearly_alike():

@@ -135,7 +135,7 @@ def test_the_ways_to_mark_censoring_and_units_agree():
     ("table", "words"),
     [
         (lives([5, 6], 1), 'row 1.*type "T".*no failures.*too little data'),
-        (lives([5, 5, 9], 6), 'row 1.*type "T".*too little data'),
+        (lives([5, 5, 9], [6, 6, 4]), 'row 1.*type "T".*too little data'),
         (lives([5, -1]), "row 2.*time must be 0 or more"),
         (lives([5, 0, 3]), "row 2.*time 0"),
         (lives([5, math.nan]), "row 2.*time is empty"),

@@ -1,8 +1,8 @@
-"""A law fitted to right-censored lives: its maximum likelihood, and draws from its posterior.
+"""A distribution fitted to life data: its maximum likelihood, and draws from its posterior.
 
 Both work in the logs of the scale and the shape, in which the prior is flat. For the exponential,
-Weibull and lognormal laws that makes credible limits exact confidence limits, where a test runs to
-its last failure or to a set number of them. A normal approximation is too narrow on few failures.
+Weibull and lognormal that makes credible limits exact confidence limits, where a test runs to its
+last failure or to a set number of them. A normal approximation is too narrow on few failures.
 """
 
 from __future__ import annotations
@@ -15,55 +15,54 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special
 
+from pmscore.analysis.inference.log_likelihood import LogLikelihood
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError
 
 FITTED = ("exponential", "weibull", "lognormal", "gamma")
 
-_SCALES = 600.0  # the prior ends where a float would: this far, in logs, from the typical life
+_SCALES = 600.0  # a float holds a scale this far, in logs, from the typical life
 _SHAPES = 14.0
 _DROP = 14.0  # a density this far below its peak, in logs, is left out
 _ZOOM_POINTS = 17
 _GRID_POINTS = 129
-_ENTRIES_AT_ONCE = 2**20
+_FIX = "add more data, give a Weibull's known shape, or fit an exponential distribution"
 
 
 class Likelihood:
-    """The lives of one type: times of failure, and times at which others still worked."""
+    """The life data of one type. Each unit failed between its `lower` and `upper` time.
 
-    def __init__(self, dist: str, failures: FloatArray, censored: FloatArray) -> None:
-        self.dist, self.failures, self.censored = dist, len(failures), len(censored)
-        if not len(failures):
-            raise ModelError(
-                "it has no failures, which is too little data to fit a law; use infer or "
-                "predict, which need none"
-            )
-        self._exposure = float(failures.sum() + censored.sum())
-        if dist == "exponential":
-            self.best = {"rate": len(failures) / self._exposure}
-            self.log_likelihood = len(failures) * (math.log(self.best["rate"]) - 1)
+    The two are equal for a failure that was seen, and `upper` is inf for a unit that still worked.
+    """
+
+    def __init__(
+        self, dist: str, lower: FloatArray, upper: FloatArray, shape: float | None = None
+    ) -> None:
+        failed = upper < math.inf
+        self.dist, self.failures, self.censored = dist, int(failed.sum()), int((~failed).sum())
+        self._shape = 1.0 if dist == "exponential" else shape
+        self.estimated = 1 if self._shape else 2
+        _check_enough(dist, lower, upper, self._shape)
+        self._exposure: float | None = None
+        if self._shape and dist != "gamma" and (lower == upper)[failed].all():
+            self._solve(lower, failed, self._shape)
             return
-        if failures.min() == failures.max():
-            raise ModelError(
-                f"a {dist} law needs failures at two different times or more, so this is too "
-                "little data to fit; add more, or fit an exponential law"
-            )
-        self._centre = float(np.log(failures).mean())
-        self._logs = np.log(failures) - self._centre
-        self._squares, self._sum = (self._logs**2).sum(), np.exp(self._logs).sum()
-        self._ends, self._counts = np.unique(
-            np.log(censored[censored > 0]) - self._centre, return_counts=True
-        )
+        self._log_density = LogLikelihood(dist, lower, upper)
+        # Towards a shape of 0 the likelihood's area falls as shape ** (placed - 1), where placed
+        # failures are those with a time on both sides. With under two, the flat prior would leave
+        # all its weight there. One more power makes the limits on the shape from one early
+        # failure exact; two are the flat prior of a regression on pass-or-fail data.
+        self._tilt = max(0, 2 - int((failed & (lower > 0)).sum()))
         self._maximise()
 
     def draw(self, rng: np.random.Generator, n: int) -> dict[str, FloatArray]:
-        """The law's parameters."""
+        """The distribution's parameters."""
         return self.at(rng.random(n), rng.random(n))
 
     def at(self, u: FloatArray, v: FloatArray) -> dict[str, FloatArray]:
         """The parameters at the quantile u of the shape, and then v of the scale."""
-        if self.dist == "exponential":
-            return {"rate": special.gammaincinv(self.failures, v) / self._exposure}
+        if self._exposure is not None:
+            return self._from_hazard(special.gammaincinv(self.failures, v))
         shapes, by_shape, scales, by_scale = self._grid
         row = np.interp(u, by_shape, np.arange(len(shapes)))
         scale = np.zeros(len(u))
@@ -73,40 +72,43 @@ class Likelihood:
             scale[here] = below + (row[here] - i) * (above - below)
         return self._parameters(np.interp(u, by_shape, shapes), scale)
 
+    def _solve(self, times: FloatArray, failed: Any, k: float) -> None:
+        """With a known shape k, time ** k is exponential."""
+        r = self.failures
+        self._unit = 1.0 if self.dist == "exponential" else float(times.max())
+        self._exposure = float(((times / self._unit) ** k).sum())
+        self.best = {key: float(x) for key, x in self._from_hazard(r).items()}
+        self.log_likelihood = r * (math.log(k * r / self._exposure / self._unit) - 1)
+        if k != 1:
+            self.log_likelihood += (k - 1) * float(np.log(times[failed] / self._unit).sum())
+
+    def _from_hazard(self, total: Any) -> dict[str, Any]:
+        """The parameters under which all the units together met this much hazard."""
+        rate = total / self._exposure
+        if self.dist == "exponential":
+            return {"rate": rate}
+        with np.errstate(divide="ignore"):
+            scale = math.log(self._unit) - np.log(rate) / self._shape
+        return {"shape": np.full_like(scale, self._shape), "scale": _held(scale)}
+
     def _parameters(self, shape: Any, scale: Any) -> dict[str, Any]:
+        centre = self._log_density.centre
+        if self.dist == "exponential":
+            return {"rate": 1 / _held(scale + centre)}
         if self.dist == "lognormal":
-            return {"meanlog": scale + self._centre, "sdlog": np.exp(-shape)}
-        return {"shape": np.exp(shape), "scale": np.exp(np.clip(scale + self._centre, -700, 700))}
-
-    def _log_density(self, shapes: FloatArray, scales: FloatArray) -> FloatArray:
-        """The log likelihood, less a constant, at shapes (rows) and scales (rows, points)."""
-        cost = scales.shape[1] * len(self._ends) + self.failures
-        step = max(1, _ENTRIES_AT_ONCE // cost)
-        with np.errstate(all="ignore"):
-            parts = [
-                self._rows(shapes[i : i + step, None], scales[i : i + step])
-                for i in range(0, len(shapes), step)
-            ]
-        return np.asarray(np.nan_to_num(np.concatenate(parts), nan=-1e300, neginf=-1e300))
-
-    def _rows(self, shape: FloatArray, scale: FloatArray) -> Any:
-        k, r = np.exp(shape), self.failures
-        if self.dist == "weibull":
-            powers = np.hstack([k * self._logs, k * self._ends + np.log(self._counts)])
-            peak = powers.max(axis=1, keepdims=True)
-            total = np.exp(powers - peak).sum(axis=1, keepdims=True)
-            return r * (shape - k * scale) - total * np.exp(peak - k * scale)
-        ages = self._ends - scale[..., None]
-        if self.dist == "lognormal":
-            alive = special.log_ndtr(-k[..., None] * ages) @ self._counts
-            spread = self._squares + r * scale**2
-            return alive + r * (shape - math.log(2 * math.pi) / 2) - k**2 * spread / 2
-        alive = np.log(special.gammaincc(k[..., None], np.exp(ages))) @ self._counts
-        return alive - r * (k * scale + special.gammaln(k)) - self._sum * np.exp(-scale)
+            return {"meanlog": scale + centre, "sdlog": np.exp(-shape)}
+        if self._shape:
+            return {"shape": np.full_like(scale, self._shape), "scale": _held(scale + centre)}
+        # Where no float holds the scale, a steeper line through the same hazard stands in. Both
+        # are all but level.
+        beyond = np.maximum(np.abs(scale) / _SCALES, 1)
+        return {"shape": np.exp(shape) * beyond, "scale": _held(scale / beyond + centre)}
 
     def _scale_ranges(self, shapes: FloatArray) -> FloatArray:
-        ends = np.tile([-_SCALES, _SCALES], (len(shapes), 1))
-        return _zoom(lambda scales: self._log_density(shapes, scales), ends)
+        reach = np.full(len(shapes), _SCALES)
+        if self.dist != "gamma":
+            reach = np.maximum(reach, 60 * np.exp(-shapes))
+        return _zoom(lambda scales: self._log_density(shapes, scales), np.outer(reach, [-1, 1]))
 
     def _best_scale(self, shape: float) -> tuple[float, float]:
         shapes = np.array([shape])
@@ -116,35 +118,73 @@ class Likelihood:
         )
 
     def _slices(self, shapes: FloatArray, points: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """For each shape: its scales, their density, and the log of the area under that."""
+        """For each shape: its scales, their density, and the log of its own density."""
         low, high = self._scale_ranges(shapes).T
         scales = np.linspace(low, high, points, axis=1)
         logs = self._log_density(shapes, scales)
         density = np.exp(logs - logs.max(axis=1, keepdims=True))
-        width = np.maximum(high - low, 1e-300)
-        return scales, density, logs.max(axis=1) + np.log(density.mean(axis=1) * width)
+        area = density.mean(axis=1) * np.maximum(high - low, 1e-300)
+        return scales, density, logs.max(axis=1) + np.log(area) + self._tilt * shapes
 
     def _maximise(self) -> None:
-        self._shape_range = _zoom(
-            lambda shapes: self._slices(shapes[0], 2 * _ZOOM_POINTS)[2][None],
-            np.array([[-_SHAPES, _SHAPES]]),
-        )[0]
-        shape, value = _peak(lambda shape: self._best_scale(shape)[1], self._shape_range)
-        scale = self._best_scale(shape)[0]
-        if abs(shape) > _SHAPES - 1 or abs(scale) > _SCALES - 1:
+        if self._shape:
+            shape = math.log(self._shape)
+            self._shape_range = np.array([shape, shape])
+        else:
+            self._shape_range = _zoom(
+                lambda shapes: self._slices(shapes[0], 2 * _ZOOM_POINTS)[2][None],
+                np.array([[-_SHAPES, _SHAPES]]),
+            )[0]
+            shape = _peak(lambda shape: self._best_scale(shape)[1], self._shape_range)[0]
+        scale, value = self._best_scale(shape)
+        if abs(shape) > _SHAPES - 1 or abs(scale) > _SCALES - 1 or value < -1e99:
             raise ModelError(
-                f"the failures are too close together, or too far apart, for a {self.dist} law; "
-                "check the times, or fit another law"
+                f"the failures are too close together, or too far apart, for a {self.dist} "
+                "distribution; check the times, or fit another"
             )
         self.best = {key: float(x) for key, x in self._parameters(shape, scale).items()}
-        self.log_likelihood = value - self.failures * self._centre
+        self.log_likelihood = value + self._log_density.constant
 
     @cached_property
     def _grid(self) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
         """Shapes and their distribution, then each one's scales and their distribution."""
-        shapes = np.linspace(self._shape_range[0], self._shape_range[1], _GRID_POINTS)
+        low, high = self._shape_range
+        shapes = np.linspace(low, high, 2 if self._shape else _GRID_POINTS)
         scales, density, areas = self._slices(shapes, 2 * _GRID_POINTS)
         return shapes, _cumulated(np.exp(areas - areas.max())), scales, _cumulated(density)
+
+
+def _check_enough(dist: str, lower: FloatArray, upper: FloatArray, shape: float | None) -> None:
+    """Refuse data whose likelihood has no peak."""
+    failed = upper < math.inf
+    if not failed.any():
+        raise ModelError(
+            "it has no failures, which is too little data to fit a distribution; use infer or "
+            "predict, which need none"
+        )
+    if not lower.any():
+        raise ModelError(
+            "no unit is known to have worked for any time, which is too little data to fit a "
+            "distribution; add the units that still worked"
+        )
+    if shape:
+        return
+    if lower.max() <= upper.min():
+        raise ModelError(
+            f"every unit may have failed at about the same time, {upper.min():g}, which is too "
+            f"little data to find a {dist} distribution's shape; {_FIX}"
+        )
+    if not lower[failed].any():
+        later = np.log(upper[failed]).mean() - np.log(lower[lower > 0]).mean()
+        if later < 1e-9:
+            raise ModelError(
+                "the units found failed are no older than those found working, so no "
+                f"{dist} distribution fits best; {_FIX}"
+            )
+
+
+def _held(log_scale: Any) -> Any:
+    return np.exp(np.clip(log_scale, -700, 700))
 
 
 def _zoom(log_density: Callable[[FloatArray], FloatArray], ends: FloatArray) -> FloatArray:

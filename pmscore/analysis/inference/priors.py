@@ -57,8 +57,8 @@ def by_name(
     if not isinstance(value, Mapping):
         return [value] * len(needed)
     table = as_table(value, what, "")
-    for name in (name for name in table if name not in known):
-        raise ModelError(f"{what}: {unknown(kind, name, known)}")
+    if strange := [name for name in table if name not in known]:
+        raise ModelError(unknown(kind, strange[0], known)).at(what)
     if missing := [name for name in needed if name not in table]:
         raise ModelError(f"{what} has no value for {kind} {listed(missing)}; add one")
     return [table[name] for name in needed]

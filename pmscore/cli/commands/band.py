@@ -1,4 +1,4 @@
-"""R(t) under laws fitted to failure times, with a band for the fits' uncertainty."""
+"""R(t) under distributions fitted to life data, with a band for the fits' uncertainty."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 def configure(parser: argparse.ArgumentParser) -> None:
     add_mission(parser)
     evidence.add_lives(parser)
-    evidence.add_dist(parser)
+    evidence.add_fit(parser, "the mission's")
     evidence.add_level(parser)
     parser.add_argument(
         "--points", metavar="N", type=int, default=200, help="about so many times (default 200)"
@@ -31,9 +31,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    dist = evidence.given(args, "dist")
+    options = evidence.fit_options(args)
     with opened(args) as mission, executor_for(args) as executor:
-        fits = pmscore.fit(args.lives, **dist, time_unit=mission.time_unit)
+        fits = pmscore.fit(args.lives, **options, time_unit=args.time_unit or mission.time_unit)
         drawing = {"draws": args.draws, "seed": args.seed, "executor": executor}
         band = fits.band(mission, args.level, points=args.points, **drawing)
         emit(band, args, _told)

@@ -7,7 +7,6 @@ import argparse
 import pmscore
 from pmscore import digits
 from pmscore.cli import evidence
-from pmscore.cli.loading import opened, time_in
 from pmscore.cli.output import emit
 from pmscore.cli.tables import table
 
@@ -26,8 +25,7 @@ def run(args: argparse.Namespace) -> None:
     import pandas as pd
 
     prior = evidence.given(args, "alpha", "beta")
-    with opened(args) as mission:
-        times = [time_in(mission, word) for word in args.at]
-        values = pmscore.predict(mission, times, args.lives, **prior, phase=args.phase)
+    with evidence.predicting(args) as (system, times):
+        values = pmscore.predict(system, times, args.lives, **prior, phase=args.phase)
         formats = {"t": digits.time, "reliability": digits.reliability}
         emit(pd.DataFrame({"t": times, "reliability": values}), args, lambda f: table(f, formats))

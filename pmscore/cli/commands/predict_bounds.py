@@ -7,7 +7,6 @@ import argparse
 import pmscore
 from pmscore import digits
 from pmscore.cli import evidence
-from pmscore.cli.loading import opened, time_in
 from pmscore.cli.output import emit
 from pmscore.cli.tables import table
 
@@ -25,8 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     priors = evidence.given(args, *_FLAGS)
-    with opened(args) as mission:
-        times = [time_in(mission, word) for word in args.at]
-        bounds = pmscore.predict_bounds(mission, times, args.lives, **priors, phase=args.phase)
+    with evidence.predicting(args) as (system, times):
+        bounds = pmscore.predict_bounds(system, times, args.lives, **priors, phase=args.phase)
         formats = {"t": digits.time, "lower": digits.reliability, "upper": digits.reliability}
         emit(bounds, args, lambda frame: table(frame, formats))

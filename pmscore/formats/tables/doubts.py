@@ -20,6 +20,7 @@ class Doubt(NamedTuple):
     what: str  # finishes "it looks like ..."
     words: str  # some whole words of its heading
     cells: str = ""  # or else, under any heading, each cell that is filled
+    unless: tuple[str, ...] = ()  # known columns whose presence lifts the doubt
 
     def fits(self, heading: str, cells: Sequence[Any]) -> bool:
         words = folded(_WORD_BREAK.sub("_", heading))

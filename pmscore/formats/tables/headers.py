@@ -35,6 +35,7 @@ NAME_COLUMNS = frozenset(
 class Column(NamedTuple):
     position: int
     unit: str = ""
+    heading: str = ""
 
 
 class Header:
@@ -96,7 +97,8 @@ class Header:
                 if not self.keep_others:
                     continue
                 name, unit = str(cell), ""
-            if (first := found.setdefault(name, Column(position, unit)).position) != position:
+            first = found.setdefault(name, Column(position, unit, str(cell))).position
+            if first != position:
                 raise ModelError(
                     f'the column "{name}" is there twice, as {listed([cells[first], cell])}; '
                     "remove, rename or ignore one"
@@ -132,8 +134,8 @@ class Header:
                 + (f", and it has {shown}" if shown else "")
                 + (f"; pick one by --column {missing[0]}=HEADING, or columns" if others else "")
             )
-        if self._doubts:
-            refuse_doubtful(((name, _filled(lines, i)) for i, name in others.items()), self._doubts)
+        if doubts := [doubt for doubt in self._doubts if not found.keys() & doubt.unless]:
+            refuse_doubtful(((name, _filled(lines, i)) for i, name in others.items()), doubts)
         if strange and not self.keep_others:
             warn(f"{place}: the column {listed(strange)} is not known, and has no effect")
 

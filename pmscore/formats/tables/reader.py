@@ -23,7 +23,7 @@ from pmscore.formats.tables.grids import (
     split_text,
     too_large,
 )
-from pmscore.formats.tables.headers import Column, Header, is_number, units_in
+from pmscore.formats.tables.headers import Header, is_number, units_in
 from pmscore.formats.tables.rows import Row, Table
 from pmscore.formats.tables.sheets import Workbook
 from pmscore.model.values import folded
@@ -151,9 +151,7 @@ def _under_header(grid: Grid, header: Header) -> Table:
     first = {name: lines[0][1][column.position] for name, column in layout.items() if lines}
     if first and (units := units_in(first)) is not None:
         pairs = zip(layout.items(), units, strict=True)
-        layout = {
-            name: Column(column.position, unit or column.unit) for (name, column), unit in pairs
-        }
+        layout = {name: column._replace(unit=unit or column.unit) for (name, column), unit in pairs}
         del lines[0]
     if len(lines) > 1 and _is_total(lines):
         del lines[-1]

@@ -43,6 +43,10 @@ class Table:
     def __len__(self) -> int:
         return len(self._lines)
 
+    def heading(self, column: str) -> str:
+        """A column's heading, as it was typed."""
+        return self._layout[column].heading
+
     def unit(self, column: str) -> str:
         """The unit that a column's heading gives, or ""."""
         return self._layout[column].unit
