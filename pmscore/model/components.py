@@ -24,6 +24,7 @@ from pmscore.model.values import (
 )
 
 MAX_COUNT = 100_000
+MAX_COUNTED = 1_000_000  # components in all, where types have counts
 IDLE = ("paused", "running", "shielded")
 REDUNDANCY = ("active", "standby")
 _FORMAT_1_KEYS = (

@@ -96,6 +96,7 @@ def test_the_trades_headings(columns, cells, expected):
         ("rate,idle\na,1,asleep", 'line 2: unknown idle "asleep"'),
         ("rate,idel\na,1,running", 'did you mean "idle"'),
         ("rate (thousands)\na,1", "not a unit of rate"),
+        ("beta,eta,location\na,2,400,50", '"location" is not understood'),
         ("rate,stress\na,1,5", "stress needs the phase"),
         ("rate,phase,mode\na,1,run,open", "both a phase and a mode"),
     ],
@@ -109,8 +110,7 @@ def test_a_faulty_list_is_refused_by_its_line(parts, words):
 @pytest.mark.parametrize(
     ("parts", "words"),
     [
-        ("rate,Quantity\na,0.1,4\nb,0.1,1", '"Quantity" is not known'),
-        ("beta,eta,location\na,2,400,50\nb,2,400,50", '"location" is not known'),
+        ("rate,Colour\na,0.1,red\nb,0.1,blue", '"Colour" is not known'),
         ("type,rate\na,pump,0.1\nb,Pump,0.1", '"pump" and "Pump" are taken as two'),
     ],
 )

@@ -175,9 +175,3 @@ def test_a_table_on_a_sheet_of_another_name_is_not_dropped_silently(rows, meant)
 def test_sheets_of_source_data_and_tests_give_no_warning():
     tests = [["type", "phase", "tested", "survived"], ["T", "run", 5, 5]]
     assert loaded(RUN, Handbook=COMPONENTS, Log=tests, Blank=[]) == loaded(RUN)
-
-
-def test_a_repair_time_is_not_taken_for_a_misspelt_life():
-    parts = [[*row, cell] for row, cell in zip(COMPONENTS, ["MTTR", 4, 4, 4], strict=True)]
-    with warned('"MTTR" is not known, and has no effect'):
-        assert pmscore.load(workbook("r.xlsx", Components=parts, Phases=RUN)) == loaded(RUN)

@@ -6,7 +6,8 @@ from pmscore.errors import listed, warn
 from pmscore.formats.imported import Imported
 from pmscore.formats.tables.grids import Grid
 from pmscore.formats.tables.headers import Column
-from pmscore.formats.tables.parts import LAW_COLUMNS, types_of
+from pmscore.formats.tables.law_cells import LAW_COLUMNS
+from pmscore.formats.tables.part_types import types_of
 from pmscore.formats.tables.rows import Table
 from pmscore.model.graph import Diagram
 from pmscore.model.graph_attributes import states_law

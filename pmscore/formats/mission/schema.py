@@ -12,9 +12,11 @@ from pmscore.formats import registry
 from pmscore.formats.basic_events import Conventions
 from pmscore.formats.imported import Imported, members_of, merged
 from pmscore.formats.io.files import beside
-from pmscore.model.components import TYPE_KEYS, CommonCause, ComponentType
+from pmscore.model.components import MAX_COUNTED, TYPE_KEYS, CommonCause, ComponentType
+from pmscore.model.formula_parser import TOKEN
 from pmscore.model.graph import GRAPH_OPTIONS
 from pmscore.model.model import FORMAT_VERSION, Model
+from pmscore.model.notation import Text, name_in
 from pmscore.model.phase import STRUCTURE_KEYS, Phase
 from pmscore.model.schedule import (
     MAX_DEPTH,
@@ -50,7 +52,6 @@ _KEYS = (
     "gates",
     "requirement",
 )
-MAX_COUNTED = 1_000_000  # components in all, where types have counts
 _RECURRENCE = ("repeat", "replace", "replace_failed")
 _CYCLE_KEYS = ("name", "phases", *_RECURRENCE)
 _PHASE_KEYS = (
@@ -82,11 +83,12 @@ def model_from_dict(content: object, folder: Path) -> Model:
     listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
     causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
     imports += [_drawn(phase, unit) for phase in phases if phase._drawn]
+    gates = as_table(given.get("gates", {}), "gates", '{ power = "a | b" }')
     if "components" in given and "types" in given:
         raise ModelError("it has both components, which names a parts list, and types; keep one")
     types = given.get("components", given.get("types", ()))
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
-        types = _parts(types, folder, unit, schedule)
+        types = _parts(types, folder, unit, schedule, gates)
     own_idle = _stating_idle(types)
     types = _types(types, imports)
     conventions = _conventions(given.get("fault_trees", {}), imports)
@@ -95,7 +97,6 @@ def model_from_dict(content: object, folder: Path) -> Model:
             unrolled(mapped(schedule, lambda phase: phase.in_unit(unit) if unit else phase))
         )
     types, causes = merged(types, causes, imports, phases, unit, conventions, own_idle)
-    gates = as_table(given.get("gates", {}), "gates", '{ power = "a | b" }')
     parts = tuple(types), tuple(schedule), tuple(causes)
     model = Model(*parts, labels.get("name"), unit, gates, given.get("requirement"))
     if conventions.constants == "once":
@@ -136,12 +137,17 @@ def _drawn(phase: Phase, unit: str | None) -> Imported:
         return carried_by(phase._drawn, unit)
 
 
-def _parts(source: object, folder: Path, unit: str | None, schedule: list[Step]) -> object:
-    from pmscore.formats.tables.parts import parts_named, types_of
+def _parts(
+    source: object, folder: Path, unit: str | None, schedule: list[Step], gates: Mapping[str, Any]
+) -> object:
+    from pmscore.formats.tables.part_types import types_of
+    from pmscore.formats.tables.parts import parts_named
 
     used = {name for phase in phases_in(schedule) for name in phase.components}
+    tokens = (token for text in gates.values() for token in Text("", str(text), TOKEN).tokens)
+    used |= {name for token in tokens if (name := name_in(token))}
     names = {step.name for step in steps_in(schedule)}
-    return types_of(parts_named(source, folder), unit, used, names)
+    return types_of(parts_named(source, folder, used), unit, used, names)
 
 
 def _conventions(value: object, imports: list[Imported]) -> Conventions:

@@ -2,37 +2,36 @@
 
 from __future__ import annotations
 
-import difflib
-import json
-import re
-from contextlib import suppress
+import warnings
+from collections.abc import Callable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
-from pmscore.errors import ModelError, located, warn
+from pmscore.errors import PmscoreWarning, located
 from pmscore.formats.io.files import read_bytes
 from pmscore.formats.mission.schema import check_version, model_from_dict
-from pmscore.formats.registry import FILE_OPTIONS
-from pmscore.formats.tables import parts
+from pmscore.formats.mission.workbook_phases import phases_table, schedule_in
+from pmscore.formats.mission.workbook_sheets import assign_sheets
+from pmscore.formats.tables import doubts, parts
+from pmscore.formats.tables.headers import synonyms
+from pmscore.formats.tables.law_cells import LAW_COLUMNS, law_in
+from pmscore.formats.tables.name_lists import names_in
 from pmscore.formats.tables.reader import Row, Table, read_table
 from pmscore.formats.tables.sheets import Workbook
 from pmscore.model.model import Model
-from pmscore.model.notation import QUOTED, name_in
-from pmscore.model.phase import STRUCTURE_KEYS
-from pmscore.model.units import hours_in, split_heading
+from pmscore.model.units import hours_in
 from pmscore.model.values import as_keyword, folded
 
-SHEETS = ("components", "phases", "mission", "laws", "gates", "common_causes")
-_SETTINGS = ("name", "time_unit", "format", "idle", "constants")
-_LAW = {folded(name) for name in (*parts.LAW_COLUMNS, "distribution")}
-# A header with one word of each set marks a table that belongs on that sheet.
-_MARKS = {
-    "common_causes": ({"components", "members", "cause", "common_cause"}, _LAW),
-    "laws": ({"type"}, {"phase", "mode"}, _LAW | {"stress"}),
-    "mission": ({"setting", "key"}, {"value"}),
-    "gates": ({"gate"}, {"formula"}),
-}
-_LIST_TOKEN = re.compile(rf"[^\S\n]*({QUOTED})|([^,;\n]+)|(,\s*|[;\n])")
+_CONVENTIONS = ("idle", "constants")
+_SETTINGS = ("name", "time_unit", "format", "requirement", *_CONVENTIONS)
+_SETTING_ALIASES = synonyms(
+    name="mission_name",
+    time_unit="time_units, unit_of_time",
+    requirement="reliability_requirement, required_reliability, reliability_target",
+)
+_ALIASES = synonyms(setting="key", dist="distribution", components="members")
+_DOUBTS = (doubts.QUANTITY, doubts.DUTY, doubts.REPAIR, doubts.FAILURE_DATA, doubts.UNIT)
 
 
 def read_model(path: Path) -> Model:
@@ -40,122 +39,82 @@ def read_model(path: Path) -> Model:
 
 
 def model_in(book: Workbook) -> Model:
-    _check_sheets(book)
+    assign_sheets(book)
     content = _settings(book)
-    columns = ("name", "duration", *STRUCTURE_KEYS, "file", *FILE_OPTIONS)
-    table = read_table(book, columns, columns[:2], aliases={"phase": "name"}, sheet="phases")
+    table = phases_table(book)
     # Rates are per hour by habit, so only that unit is safe to take from the heading alone.
     if "time_unit" not in content and hours_in(table.unit("duration")) == 1:
         content["time_unit"] = "h"
-    content["phases"] = phases = _phases(table, content.get("time_unit"))
-    if book.find("gates"):
-        _add_gates(_sheet(book, "gates", "phase", "gate", "formula"), phases)
+    unit = content.get("time_unit")
+    gates = _sheet(book, "gates", "gate", "formula", "phase") if book.find("gates") else None
+    content["phases"], phases = schedule_in(table, unit, _names_something(book, gates))
+    if gates:
+        _add_gates(gates, content, phases)
     if book.find("common_causes"):
-        table = _sheet(book, "common_causes", "name", "components", *parts.LAW_COLUMNS)
-        content["common_causes"] = [_cause(row, table, content.get("time_unit")) for row in table]
+        causes = _sheet(book, "common_causes", "name", "components", *LAW_COLUMNS)
+        content["common_causes"] = [_cause(row, unit) for row in causes]
     if book.find("components"):
         content["components"] = book
     return model_from_dict(content, book.path.parent)
 
 
-def _check_sheets(book: Workbook) -> None:
-    absent = [name for name in SHEETS if not book.find(name)]
-    for name in sorted(set(book.names) - {book.find(name) for name in SHEETS}):
-        near = difflib.get_close_matches(folded(name), absent, 1, 0.8)
-        if near := near or _resembled(book, name, absent):
-            warn(f'{book.path}: the sheet "{name}" is not read; did you mean "{near[0]}"?')
-    if "phases" in absent:
-        raise ModelError(
-            'it has no sheet "phases", which a mission needs beside "components" ("pmscore example '
-            'mission.xlsx" writes one); a parts list is named in a mission file, as components = '
-            f'"{book.path.name}"'
-        )
-
-
-def _resembled(book: Workbook, name: str, absent: list[str]) -> list[str]:
-    """The missing sheets whose header this one has."""
-    rows = [{folded(split_heading(text)[0]) for text in row} for row in book.top_texts(name)]
-    return [
-        sheet
-        for sheet, marks in _MARKS.items()
-        if sheet in absent and any(all(row & words for words in marks) for row in rows)
-    ]
-
-
 def _sheet(book: Workbook, name: str, *columns: str) -> Table:
-    aliases = {"key": "setting"} if name == "mission" else {"distribution": "dist"}
-    return read_table(book, columns, columns[:2], aliases=aliases, sheet=name, allow_empty=True)
+    aliases = {word: column for word, column in _ALIASES.items() if column in columns}
+    doubtful = _DOUBTS if name == "common_causes" else ()
+    return read_table(
+        book, columns, columns[:2], aliases=aliases, doubts=doubtful, sheet=name, allow_empty=True
+    )
 
 
 def _settings(book: Workbook) -> dict[str, Any]:
     rows = _sheet(book, "mission", "setting", "value") if book.find("mission") else ()
-    given = [(row, row.name("setting"), row.name("value")) for row in rows if row.cell("value")]
-    check_version({key: value for _, key, value in given})
+    given = [(row, row.name("setting")) for row in rows if row.cell("value") is not None]
+    check_version({key: row.name("value") for row, key in given})
     content: dict[str, Any] = {}
-    for row, typed, value in given:
+    for row, typed in given:
         with located(row.place):
-            key = as_keyword(typed, "setting", _SETTINGS)
-        table = content.setdefault("fault_trees", {}) if key in _SETTINGS[3:] else content
+            key = as_keyword(_SETTING_ALIASES.get(folded(typed), typed), "setting", _SETTINGS)
+        value = row.number("value") if key == "requirement" else row.name("value")
+        table = content.setdefault("fault_trees", {}) if key in _CONVENTIONS else content
         if table.setdefault(key, value) != value:
             raise row.error(f"{key} is set twice; remove one")
     return content
 
 
-def _phases(table: Table, time_unit: str | None) -> list[dict[str, Any]]:
-    phases: list[tuple[Row, dict[str, Any]]] = []
-    keys = [key for key in table.columns if key not in ("name", "duration")]
-    for row in table:
-        given = {key: row.name(key) for key in keys if row.has(key)}
-        goes_on = row.cell("name") is None and row.cell("duration") is None
-        if goes_on and phases and given.keys() <= phases[-1][1].keys() & STRUCTURE_KEYS:
-            for key, text in given.items():
-                phases[-1][1][key] += f"\n{text}"
-        else:
-            start = {"name": row.name("name"), "duration": row.time("duration", time_unit)}
-            phases.append((row, start | given))
-    for row, phase in phases:
-        for key in phase.keys() & {"paths", "cuts"}:
-            phase[key] = _sets(row, key, phase[key])
-        if "include" in phase:
-            phase["include"] = _names(row, "include")
-    return [phase for _, phase in phases]
+def _names_something(book: Workbook, gates: Table | None) -> Callable[[str], bool]:
+    """Whether a word is the name of a component, a type or a gate. It is seldom asked."""
+
+    @cache
+    def names() -> set[str]:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", PmscoreWarning)  # the list is read again, in earnest
+            rows = list(parts.parts_tables(book)[0]) if book.find("components") else []
+        rows += gates or ()
+        keys = ("component", "type", "gate")
+        return {row.name(key) for row in rows for key in keys if row.has(key)}
+
+    return lambda word: word in names()
 
 
-def _add_gates(table: Table, phases: list[dict[str, Any]]) -> None:
-    named = {phase["name"]: phase for phase in phases}
+def _add_gates(table: Table, content: dict[str, Any], phases: dict[str, dict[str, Any]]) -> None:
+    """A gate with no phase is for every phase."""
     gates, gate = None, ""
     for row in table:
         if gates is not None and row.cell("phase") is None and row.cell("gate") is None:
             gates[gate] += f"\n{row.name('formula')}"
             continue
-        if (phase := row.name("phase", named)) not in named:
+        owner, keys = "the mission", content
+        phase = None if row.cell("phase") is None else row.name("phase", phases)
+        if phase in phases:
+            owner, keys = f'phase "{phase}"', phases[str(phase)]
+        elif row.has("phase") and str(phase).lower() != "all":
             raise row.error(f'there is no phase "{phase}"; check the name')
-        gates, gate = named[phase].setdefault("gates", {}), row.name("gate")
+        gates, gate = keys.setdefault("gates", {}), row.name("gate")
         if gate in gates:
-            raise row.error(f'phase "{phase}" has gate "{gate}" twice; rename or remove one')
+            raise row.error(f'{owner} has gate "{gate}" twice; rename or remove one')
         gates[gate] = row.name("formula")
 
 
-def _cause(row: Row, table: Table, time_unit: str | None) -> dict[str, Any]:
-    law = parts.law_in(row, time_unit, table.columns)
-    return {"name": row.name("name"), "components": _names(row, "components"), "lifetime": law}
-
-
-def _names(row: Row, column: str) -> list[str]:
-    return [name for names in _sets(row, column, row.name(column)) for name in names]
-
-
-def _sets(row: Row, column: str, text: str) -> list[Any]:
-    """Lists of names, as "a, b; a, c", or a list a line, or as a mission file has them."""
-    if text.startswith("[["):
-        with suppress(ValueError, RecursionError):
-            if all(isinstance(item, list) for item in json.loads(text)):
-                return list(json.loads(text))
-        raise row.error(f'{column} cannot be read; write it like "a, b; a, c"')
-    sets: list[list[str]] = [[]]
-    for quoted, bare, mark in _LIST_TOKEN.findall(text):
-        if mark in (";", "\n"):
-            sets.append([])
-        elif name := name_in(quoted) if quoted else bare.strip():
-            sets[-1].append(name)
-    return [names for names in sets if names]
+def _cause(row: Row, time_unit: str | None) -> dict[str, Any]:
+    law = law_in(row, time_unit)
+    return {"name": row.name("name"), "components": names_in(row, "components"), "lifetime": law}

@@ -11,6 +11,7 @@ from typing import Any
 from pmscore.errors import ModelError, PmscoreError, PmscoreWarning
 from pmscore.formats.io.files import replacing
 from pmscore.formats.mission.workbook import model_in
+from pmscore.formats.tables.law_cells import REPAIR, REPAIR_COLUMNS
 from pmscore.formats.tables.sheet_writer import Sheet, write_sheets
 from pmscore.formats.tables.sheets import Workbook
 from pmscore.model.components import IDLE
@@ -29,8 +30,27 @@ _COLUMNS = {
     "gates": ("phase", "gate", "formula"),
     "common_causes": ("name", "components", *_LAW),
 }
-_TEXTS = {"component", "components", "type", "name", "phase", "mode", "gate", "formula"}
-_CHOICES = {"dist": tuple(FAMILIES), "idle": IDLE, "clock": ("phase", "age")}
+# Format 2 has these too, and any of the rest that its mission uses.
+_FORMAT_2 = {
+    "components": ("component", "type", "count", "needed", "redundancy", "FIT"),
+    "phases": ("name", "cycle", "repeat"),
+}
+_IF_USED = {
+    "components": (
+        *("FPMH", "dormant", "start_failure", "initial_age"),
+        *(*REPAIR_COLUMNS, "repair_in", "mass", "cost"),
+    ),
+    "phases": ("replace", "replace_failed"),
+    **dict.fromkeys(["laws", "common_causes"], ("FIT", "FPMH")),
+}
+_LISTS = ("repair_in", "replace", "replace_failed")
+_TEXTS = {"component", "components", "type", "name", "phase", "mode", "gate", "formula", "cycle"}
+_CHOICES = {
+    "dist": tuple(FAMILIES),
+    "idle": IDLE,
+    "clock": ("phase", "age"),
+    "redundancy": ("active", "standby", "cold", "warm"),
+}
 _HELP = (
     ("components", "component, type", "A row for each component. Rows of one type share one law."),
     ("components", "dist", "exponential: rate or mean. weibull: shape, scale. gamma: shape, rate."),
@@ -40,6 +60,17 @@ _HELP = (
     ("components", "", "shielded (it ages but cannot fail), or a share of its speed, such as 0.1."),
     ("components", "beta_factor", "The share of the hazard that strikes the whole type at once."),
     (
+        "components",
+        "count, needed",
+        "Optional. 4 and 3 beside RW: RW1 to RW4, and RW means 3 of them.",
+    ),
+    (
+        "components",
+        "redundancy",
+        "Optional. active (or hot); or standby (cold, warm), with dormant.",
+    ),
+    ("components", "", "Also optional: start_failure, initial_age, MTTR, repair_in, mass, cost."),
+    (
         "phases",
         "name, duration",
         "A row for each phase, in order. 36, 36 h or 2 years; 0 is a demand.",
@@ -48,11 +79,13 @@ _HELP = (
     ("phases", "fails", "A fault tree, in which a name means 'has failed': a | b & c"),
     ("phases", "diagram", "A block diagram from s to t: s -- a -- b:c -- t"),
     ("phases", "paths, cuts", "Sets of components: a, b; a, c"),
+    ("phases", "repeat, cycle", "Optional. A row with no duration is a cycle; its phases name it."),
+    ("phases", "replace", "Optional, as is replace_failed. What is new as the phase ends: a, b"),
     ("mission", "time_unit", "The unit of every bare duration, mean, scale and rate."),
     ("laws", "phase", "Optional. A type's law in one phase, in place of one law for life;"),
     ("laws", "stress", "or how fast the type ages in that phase;"),
     ("laws", "mode", "or the law of one of its competing failure modes."),
-    ("gates", "gate, formula", "Optional. A named part of a phase's works or fails."),
+    ("gates", "gate, formula", "Optional. A named formula: one phase's, or with no phase for all."),
     ("common_causes", "components", "Optional. An event that fails all of these at once: a, b, c"),
 )
 _PIECE = 30_000
@@ -60,43 +93,72 @@ _TOKEN = re.compile(rf"{QUOTED}|{BARE}|&&|\|\||.", re.DOTALL)
 
 
 def write_model(model: Model, path: Path) -> None:
-    records = _records(model.to_dict())
-    sheets = {
-        name: Sheet(
-            columns,
-            [[record.get(key) for key in columns] for record in records[name]],
-            {*_TEXTS, *STRUCTURE_KEYS},
-            _CHOICES,
-        )
-        for name, columns in _COLUMNS.items()
-    }
+    sheets = {}
+    for name, records in _records(model.to_dict()).items():
+        columns = _columns(name, records, model.format)
+        rows = [[record.get(key) for key in columns] for record in records]
+        sheets[name] = Sheet(columns, rows, {*_TEXTS, *_LISTS, *STRUCTURE_KEYS}, _CHOICES)
     with replacing(path) as draft:
         write_sheets(sheets | {"help": Sheet(("sheet", "column", "what to enter"), _HELP)}, draft)
         _check_same(model, Workbook(draft.read_bytes(), path))
 
 
+def _columns(sheet: str, records: list[dict[str, Any]], version: int) -> list[str]:
+    used = [key for key in _IF_USED.get(sheet, ()) if any(key in record for record in records)]
+    first = _FORMAT_2.get(sheet, ()) if version > 1 else ()
+    return list(dict.fromkeys([*first, *_COLUMNS[sheet], *used]))
+
+
 def _records(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     records: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
     for name, kind in content["types"].items():
-        shared = kind | kind.get("lifetime", {}) | {"type": name}
-        records["components"] += [shared | {"component": item} for item in kind["components"]]
+        shared = _with_lists(kind) | kind.get("lifetime", {}) | _repair(kind) | {"type": name}
+        members = kind.get("components", [name])
+        records["components"] += [shared | {"component": item} for item in members]
         for key, column in (("per_phase", "phase"), ("modes", "mode"), ("stress", "phase")):
             for entry, value in kind.get(key, {}).items():
                 cells = {"stress": value} if key == "stress" else value
                 records["laws"].append({"type": name, column: entry, **cells})
-    for phase in content["phases"]:
-        (key,) = phase.keys() & STRUCTURE_KEYS
-        text = phase[key] if isinstance(phase[key], str) else "; ".join(map(_listed, phase[key]))
-        records["phases"] += _continued(phase, key, text)
-        for gate, formula in phase.get("gates", {}).items():
-            start = {"phase": phase["name"], "gate": gate}
-            records["gates"] += _continued(start, "formula", str(formula))
+    for gate, formula in content.get("gates", {}).items():
+        records["gates"] += _continued({"gate": gate}, "formula", str(formula))
+    _add_steps(records, content["phases"], None)
     for cause in content.get("common_causes", ()):
         cells = cause | cause.get("lifetime", {}) | {"components": _listed(cause["components"])}
         records["common_causes"].append(cells)
-    settings = ("name", "time_unit", "format")
+    settings = ["name", "time_unit", "format", *content.keys() & {"requirement"}]
     records["mission"] = [{"setting": key, "value": content.get(key)} for key in settings]
     return records
+
+
+def _add_steps(
+    records: dict[str, list[dict[str, Any]]], steps: list[dict[str, Any]], cycle: str | None
+) -> None:
+    for step in steps:
+        cells = _with_lists(step) | {"cycle": cycle}
+        if "phases" in step:
+            records["phases"].append(cells)
+            _add_steps(records, step["phases"], step["name"])
+            continue
+        (key,) = step.keys() & STRUCTURE_KEYS
+        if step[key] is True:
+            records["phases"].append(cells)
+            continue
+        text = step[key] if isinstance(step[key], str) else "; ".join(map(_listed, step[key]))
+        records["phases"] += _continued(cells, key, text)
+        for gate, formula in step.get("gates", {}).items():
+            start = {"phase": step["name"], "gate": gate}
+            records["gates"] += _continued(start, "formula", str(formula))
+
+
+def _with_lists(keys: dict[str, Any]) -> dict[str, Any]:
+    return keys | {key: _listed(keys[key]) for key in _LISTS if key in keys}
+
+
+def _repair(kind: dict[str, Any]) -> dict[str, Any]:
+    law = dict(kind.get("repair", {}))
+    for unit in law.keys() & {"FIT", "FPMH"}:
+        law["rate"] = f"{law.pop(unit)} {unit}"
+    return {REPAIR + key: value for key, value in law.items()}
 
 
 def _listed(names: list[str]) -> str:
@@ -122,10 +184,10 @@ def _check_same(model: Model, book: Workbook) -> None:
             saved = model_in(book)
     except PmscoreError as error:
         raise ModelError(f"a workbook cannot hold this mission ({error}); {fix}") from None
-    for key, noun in (("types", "type"), ("phases", "phase"), ("common_causes", "common cause")):
+    for key, noun in (("types", "type"), ("schedule", "phase"), ("common_causes", "common cause")):
         kept = {part.name: part for part in getattr(saved, key)}
         for part in getattr(model, key):
             if kept.get(part.name) != part:
                 raise ModelError(f'a workbook cannot hold {noun} "{part.name}" as it is; {fix}')
-    if saved != model:
-        raise ModelError(f"a workbook cannot hold the mission's name or time_unit; {fix}")
+    if saved != model or saved.gates.keys() != model.gates.keys():
+        raise ModelError(f"a workbook cannot hold the mission's settings or gates; {fix}")

@@ -11,7 +11,9 @@ from pmscore.model.values import folded
 
 _WORD_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|[^\w#%]+")
 # "Repair notes" and "Rate source" tell of a thing, and give no figure for it.
-_PROSE = re.compile(r"(.*_)?(description|desc|note|comment|remark|reference|ref|source)s?")
+_PROSE = re.compile(
+    r"(.*_)?(description|desc|note|comment|remark|reference|ref|source|part_n(o|umber))s?"
+)
 
 
 class Doubt(NamedTuple):
@@ -21,9 +23,12 @@ class Doubt(NamedTuple):
     words: str  # some whole words of its heading
     cells: str = ""  # or else, under any heading, each cell that is filled
     unless: tuple[str, ...] = ()  # known columns whose presence lifts the doubt
+    but: str = ""  # words of a heading that clear it
 
     def fits(self, heading: str, cells: Sequence[Any]) -> bool:
         words = folded(_WORD_BREAK.sub("_", heading))
+        if self.but and re.search(f"(?:^|_)(?:{self.but})(?:_|$)", words):
+            return False
         pattern = f"(?:^|_)(?:{self.words})(?:_|$)"
         named = re.search(pattern, words) or re.search(pattern, folded(heading))
         if named and not _PROSE.fullmatch(words):
@@ -34,7 +39,7 @@ class Doubt(NamedTuple):
 QUANTITY = Doubt(
     "a quantity",
     r"qty|qnty|qte|quant\w*|counts?|freq|frequency|multiplicity|multiplier|amount|pcs|pieces|"
-    r"copies|installed|fitted|anzahl|menge|stück\w*|cantidad|aantal|antal|^(n|num|units)$|"
+    r"copies|installed|fitted|anzahl|menge|stück\w*|cantidad|aantal|antal|^(n|num|number|units)$|"
     r"(number|num|no|nr|n|#)_?(of|off|units|items|parts|links)",
 )
 CENSORING = Doubt(
@@ -52,13 +57,15 @@ INTERVAL = Doubt(
 REDUNDANCY = Doubt(
     "redundancy",
     r"redundan\w*|spares?|standby|stand_by|backups?|needed|required|reqd?|voting|vote|parallel|"
-    r"[km]_?(oo|of|out_of)_?n|out_of|dorman\w*|coverage|switch\w*",
+    r"[km]_?(oo|of|out_of)_?n|out_of|dorman\w*|coverage|switch\w*|^k$",
     r"hot|cold|warm|active|(hot_|cold_|warm_)?stand_?by|\d+_?(oo|of|out_of)_?\d+",
+    but=r"(life_?cycle|part)_status|^(status|life_?cycle)$",
 )
 DUTY = Doubt(
     "a duty cycle, or a factor on a failure rate",
     r"duty|utili[sz]ation|usage|on_time|(operating|op|run)_(time|hours|ratio|fraction)|derat\w*|"
-    r"factor|accel\w*|(pi|π)_?[a-z]|ccf|common_cause",
+    r"factor|accel\w*|(pi|π)_?[a-z]|ccf|common_cause|stress\w*",
+    but="form_factor",
 )
 REPAIR = Doubt(
     "repair or maintenance",
@@ -69,6 +76,12 @@ FAILURE_DATA = Doubt(
     "a failure rate, a life or a probability",
     r"rates?|fr|lambda\w*|λ\w*|mtbf|mttf|mtbcf|mcbf|fits?|fpmh|pfd\w*|pfh|prob|probability|"
     r"(un)?reliability|(un)?availability|hazard|weibull|shape|scale|life|lifetime|[bl]10d?|age",
+    but="(sub)?total|life_cycle|end_of_life|(data|baud|bit|flow|sample|slew)_rate",
+)
+UNIT = Doubt(
+    "the unit of another column (put that in its heading)",
+    "time_unit",
+    r"((1|f|failures)?_?(/|per_).*)?(h|hrs?|hours?|days?|months?|yrs?|years?)|fits?|fpmh",
 )
 REPEATS = Doubt("a number of repeats", r"repe[at]\w*|cycles?|times|passes|iterations?|loops?")
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError, listed, warn
@@ -12,6 +13,7 @@ from pmscore.formats.tables.choices import current_choices
 from pmscore.formats.tables.doubts import Doubt, refuse_doubtful
 from pmscore.formats.tables.grids import BLANK, HEADER_WITHIN, Line, Unreadable
 from pmscore.model.numerals import read_quantity
+from pmscore.model.trade import ALL_PARAMETERS
 from pmscore.model.units import LONGEST_HEADING, hours_in, is_unit, split_heading
 from pmscore.model.values import folded
 
@@ -20,10 +22,12 @@ _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 _DESCRIPTIVE = re.compile(
     r"(.*_)?(description|desc|note|comment|remark|supplier|vendor|manufacturer|maker|make|model|"
     r"serial|reference|ref|source|location|function|system|subsystem|cost|price|mass|weight|date|"
-    r"owner|operator|label|name|id|no|part_number|pn|item|index|row|rev|revision|rig|lot)s?"
+    r"owner|operator|label|name|id|no|part_number|pn|item|index|row|rev|revision|rig|lot|"
+    r"value|footprint|package|datasheet|mpn|country|mount|account|tolerance|stock|url)s?"
 )
 # Beside these columns, such a word may be a Weibull's third parameter, or a count of lives.
 _DOUBTFUL = {"location": {"shape", "beta", "β", "sdlog", "sigma"}, "weight": {"time"}}
+_PARAMETER = Doubt("a parameter or a count", "|".join(_DOUBTFUL))
 # These are a letter from MTTF or MTBF, and no misspelling of them.
 _OF_REPAIR = ("mttr", "mtbr", "mtbm")
 # What is in these is a name, even where it looks like a number or a unit.
@@ -38,20 +42,22 @@ class Column(NamedTuple):
     heading: str = ""
 
 
+@dataclass
 class Header:
     """The columns that a reader knows, under any of their names or those that the user gives."""
 
-    def __init__(
-        self,
-        columns: Collection[str],
-        required: Collection[str],
-        aliases: Mapping[str, str],
-        keep_others: bool,
-        doubts: Collection[Doubt] = (),
-    ) -> None:
-        self.required, self.keep_others, self._doubts = required, keep_others, doubts
-        self._own = {folded(name): name for name in (*columns, *required)}
-        self._known = {folded(alias): name for alias, name in aliases.items()} | self._own
+    columns: Collection[str]
+    required: Collection[str]
+    aliases: Mapping[str, str]
+    fallbacks: Mapping[str, str]
+    names: Container[str]
+    doubts: Collection[Doubt]
+    keep_others: bool
+
+    def __post_init__(self) -> None:
+        self._own = {folded(name): name for name in (*self.columns, *self.required)}
+        self._known = {folded(alias): name for alias, name in self.aliases.items()} | self._own
+        self._fallbacks = {folded(word): name for word, name in self.fallbacks.items()}
         self._choices = current_choices()
 
     def fit(self, lines: list[Line]) -> tuple[int, ...]:
@@ -60,7 +66,8 @@ class Header:
         for index, (_, cells) in enumerate(lines[:HEADER_WITHIN]):
             chosen = self._chosen(cells)
             found = {chosen.get(i, self._meaning(c))[0] for i, c in enumerate(cells)} - {None}
-            needed = len(found.intersection(self.required))
+            spare = {self._fallbacks.get(heading_word(cell)) for cell in cells if self._fallbacks}
+            needed = len((found | spare).intersection(self.required))
             if needed >= best[0]:
                 # With no known name to go by, the header is the widest line of words.
                 words = 0 if found else sum(not is_number(cell) for cell in cells if cell)
@@ -68,64 +75,86 @@ class Header:
                 best = max(best, (needed, len(found), words, any(map(is_number, below)), -index))
         return best
 
-    def columns(self, cells: list[Any], lines: list[Line], place: str) -> dict[str, Column]:
+    def layout(self, cells: list[Any], lines: list[Line], place: str) -> dict[str, Column]:
         """Where each column is. One that is not known is kept, passed over or questioned."""
-        chosen = self._chosen(cells)
         self._note_choices(cells)
-        named = {name for name, _ in chosen.values()} - {None}
-        left = {i: cell for i, cell in enumerate(cells) if i not in chosen}
-        exact = {self._own.get(folded(split_heading(str(cell))[0])) for cell in left.values()}
-        found: dict[str, Column] = {}
+        chosen = self._chosen(cells)
+        left = {i: cell for i, cell in enumerate(cells) if cell is not None and i not in chosen}
+        claims: dict[str, list[Column]] = {}
         others: dict[int, str] = {}
-        for position, cell in enumerate(cells):
-            name, unit = chosen.get(position) or self._meaning(cell)
-            if position in chosen:
-                if name is None:
-                    continue
-            elif isinstance(cell, Unreadable):
-                if _filled(lines, position):
-                    raise ModelError(f"the heading of column {position + 1} {cell.cause}")
+        for i, cell in left.items():
+            if isinstance(cell, Unreadable):
+                if _filled(lines, i):
+                    raise ModelError(f"the heading of column {i + 1} {cell.cause}")
                 continue
-            elif name in named:
-                continue  # the user has picked another column for it
-            elif name in exact and folded(split_heading(str(cell))[0]) not in self._own:
-                name = None  # another name for a column that is there under its own
-            if name is None:
-                if cell is None or _ROW_NAMES.fullmatch(str(cell)):
-                    continue
-                others[position] = str(cell)
-                if not self.keep_others:
-                    continue
-                name, unit = str(cell), ""
-            first = found.setdefault(name, Column(position, unit, str(cell))).position
-            if first != position:
-                raise ModelError(
-                    f'the column "{name}" is there twice, as {listed([cells[first], cell])}; '
-                    "remove, rename or ignore one"
-                )
+            name, unit = self._meaning(cell)
+            if name:
+                claims.setdefault(name, []).append(Column(i, unit))
+            elif not _ROW_NAMES.fullmatch(str(cell)):
+                others[i] = str(cell)
+                if self.keep_others:
+                    claims.setdefault(str(cell), []).append(Column(i))
+            if spare := self._fallbacks.get(heading_word(cell)):
+                unit = self._unit(split_heading(str(cell))[1], spare)
+                claims.setdefault(spare, []).append(Column(i, unit))
+        for name in {name for name, _ in chosen.values() if name}:
+            claims[name] = [Column(i, unit) for i, (n, unit) in chosen.items() if n == name]
+        found = {name: self._pick(name, rivals, cells, lines) for name, rivals in claims.items()}
+        taken = {column.position for column in found.values() if not self.keep_others}
+        for name, rivals in claims.items() if not self.keep_others else ():
+            if name not in self._fallbacks.values():
+                others |= {i: str(cells[i]) for i, *_ in rivals}
+        others = {i: heading for i, heading in sorted(others.items()) if i not in taken}
+        ordered = sorted(found.items(), key=lambda item: item[1])
+        found = {name: Column(i, unit, str(cells[i])) for name, (i, unit, _) in ordered}
         self._check(found, others, lines, place)
         return found
+
+    def _pick(self, name: str, rivals: list[Column], cells: list[Any], lines: list[Line]) -> Column:
+        """Of the headings that may be one column, its own name comes first."""
+        own = [
+            column
+            for column in rivals
+            if self._own.get(heading_word(cells[column.position])) == name
+        ]
+        if len(rivals := own or rivals) == 1:
+            return rivals[0]
+        if name not in self._fallbacks.values() or (own and name in self.required):
+            raise ModelError(
+                f'the column "{name}" is there twice, as {listed(cells[i] for i, *_ in rivals)}; '
+                "remove, rename or ignore one"
+            )
+        order = {word: rank for rank, word in enumerate(self._fallbacks)}
+        # A name that stands in a known column, such as a type's, tells nothing of this one.
+        known = (i for i, cell in enumerate(cells) if self._meaning(cell)[0] not in (None, name))
+        elsewhere = {str(cell) for i in known for cell in _filled(lines, i)}
+
+        def merit(column: Column) -> tuple[int, bool, int]:
+            texts = set(map(str, _filled(lines, column.position)))
+            texts |= {word for text in texts for word in re.findall(r"\w+\d", text)}  # "C1, C2"
+            rank = order.get(heading_word(cells[column.position]), -1)
+            return sum(text in self.names for text in texts - elsewhere), bool(texts), -rank
+
+        return max(rivals, key=merit)
 
     def _check(
         self, found: dict[str, Column], others: dict[int, str], lines: list[Line], place: str
     ) -> None:
         doubtful = [word for word, beside in _DOUBTFUL.items() if beside & found.keys()]
-        strange = [
-            name
-            for name in others.values()
-            if folded(name) in doubtful or not _DESCRIPTIVE.fullmatch(folded(name))
-        ]
-        absent = [word for word, name in self._own.items() if name not in found]
+        strange = {
+            i: name
+            for i, name in others.items()
+            if folded(name) in doubtful
+            or not (
+                _DESCRIPTIVE.fullmatch(heading_word(name)) or heading_word(name) in self._fallbacks
+            )
+        }
         missing = [name for name in self.required if name not in found]
         for choice in self._choices if missing else ():
             if choice.column:  # a slip in it is the likely cause
                 choice.check()
-        for name in () if self.keep_others else strange:
-            word = folded(split_heading(name)[0])
-            if word not in _OF_REPAIR and (
-                near := difflib.get_close_matches(word, absent, 1, 0.75)
-            ):
-                raise ModelError(f'unknown column "{name}" (did you mean "{self._own[near[0]]}"?)')
+        for name in () if self.keep_others else strange.values():
+            self._check_spelling(name, found)
         if missing:
             shown = listed(name[:40] for name in dict.fromkeys([*found, *others.values()]))
             raise ModelError(
@@ -134,10 +163,22 @@ class Header:
                 + (f", and it has {shown}" if shown else "")
                 + (f"; pick one by --column {missing[0]}=HEADING, or columns" if others else "")
             )
-        if doubts := [doubt for doubt in self._doubts if not found.keys() & doubt.unless]:
-            refuse_doubtful(((name, _filled(lines, i)) for i, name in others.items()), doubts)
+        doubts = [doubt for doubt in self.doubts if not found.keys() & doubt.unless]
+        for i, name in others.items() if doubts else ():
+            cells = _filled(lines, i)
+            figures = folded(name) in doubtful and all(map(is_number, cells))
+            refuse_doubtful([(name, cells)], [_PARAMETER] if figures else doubts)
         if strange and not self.keep_others:
-            warn(f"{place}: the column {listed(strange)} is not known, and has no effect")
+            warn(f"{place}: the column {listed(strange.values())} is not known, and has no effect")
+
+    def _check_spelling(self, heading: str, found: Container[str]) -> None:
+        if (word := heading_word(heading)) in _OF_REPAIR:
+            return
+        for known, cutoff in ((self._own, 0.75), (self._known, 0.85)):
+            absent = [known_word for known_word, name in known.items() if name not in found]
+            if near := difflib.get_close_matches(word, absent, 1, cutoff):
+                meant = self._own.get(near[0], near[0])
+                raise ModelError(f'unknown column "{heading}" (did you mean "{meant}"?)')
 
     def _meaning(self, cell: object) -> tuple[str | None, str]:
         """The known column that a cell names, if any, and the unit that it adds."""
@@ -146,11 +187,14 @@ class Header:
         if name := self._known.get(folded(cell)):
             return name, ""
         word, unit = split_heading(cell)
-        return self._known.get(folded(word)), self._unit(unit)
+        name = self._known.get(folded(word))
+        return name, self._unit(unit, name)
 
-    def _unit(self, text: str) -> str:
-        """In "shape (beta)", the brackets only say the name again."""
-        return text if is_unit(text) or folded(text) not in {"", *self._known} else ""
+    def _unit(self, text: str, name: str | None) -> str:
+        """In "shape (beta)", the brackets only say the name again. In "FIT (idle)" they do not."""
+        also = self._known.get(folded(text))
+        again = also is not None and (also == name or {also, name} <= set(ALL_PARAMETERS))
+        return text if is_unit(text) or (folded(text) and not again) else ""
 
     def _chosen(self, cells: list[Any]) -> dict[int, tuple[str | None, str]]:
         """By position, the meaning that the user gives. An ignored column has none."""
@@ -163,7 +207,7 @@ class Header:
                 name = choice.column
             for position in _headed(cells, choice.heading):
                 heading = str(cells[position])
-                own = heading if hours_in(heading) else self._unit(split_heading(heading)[1])
+                own = heading if hours_in(heading) else self._unit(split_heading(heading)[1], name)
                 chosen[position] = name, unit or own
         return chosen
 
@@ -176,6 +220,16 @@ class Header:
                 choice.met |= known or choice.column is None
 
 
+def synonyms(**headings: str) -> dict[str, str]:
+    """Aliases, from each column's other headings with commas between them."""
+    return {word: name for name, words in headings.items() for word in words.split(", ")}
+
+
+def heading_word(heading: object) -> str:
+    """A heading less its unit, its letter case and its punctuation."""
+    return folded(split_heading(str(heading))[0])
+
+
 def _headed(cells: list[Any], heading: str) -> list[int]:
     """Where a heading is: as typed, or else in any letter case, or else less its unit."""
     texts = {i: str(cell) for i, cell in enumerate(cells) if cell is not None}
@@ -183,7 +237,7 @@ def _headed(cells: list[Any], heading: str) -> list[int]:
     return (
         [i for i, text in texts.items() if text == heading]
         or [i for i, text in texts.items() if folded(text) == word]
-        or [i for i, text in texts.items() if folded(split_heading(text)[0]) == word]
+        or [i for i, text in texts.items() if heading_word(text) == word]
     )
 
 

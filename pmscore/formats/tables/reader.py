@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import reprlib
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -43,6 +43,8 @@ def read_table(
     required: Collection[str] = (),
     *,
     aliases: Mapping[str, str] = {},
+    fallbacks: Mapping[str, str] = {},
+    names: Container[str] = (),
     doubts: Collection[Doubt] = (),
     keep_others: bool = False,
     sheet: str | None = None,
@@ -61,6 +63,9 @@ def read_table(
     column that fits one of the `doubts` is an error. Inside `reading`, the user's own names for
     the columns come first.
 
+    `fallbacks` are headings that may be a column, or may only describe the row: "Item". Of several,
+    the one that holds the most of the `names` is taken, then an alias, then the first listed.
+
     The result has `.columns` and `.place`, a length, and rows to iterate over. A `Row` reads a
     cell by its column: `name`, `number`, `count`, `time` (which converts units) or `flag`. `has`
     says if a cell is filled, and `row.error(cause)` and `located(row.place)` name the row.
@@ -70,7 +75,7 @@ def read_table(
     >>> [(r.name("type"), r.time("time", "h")) for r in read_table(log, ["type", "time"])]
     [('pump', 48.0), ('1', 36.0)]
     """
-    header = Header(columns, required, aliases, keep_others, doubts)
+    header = Header(columns, required, aliases, fallbacks, names, doubts, keep_others)
     if isinstance(source, str | os.PathLike | Workbook):
         with located(source.path if isinstance(source, Workbook) else Path(source)):
             grid = _grid_of(source, header, sheet)
@@ -119,7 +124,7 @@ def _of_frame(frame: Any, header: Header) -> Table:
     rows = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     lines = [(n, [cleaned(cell) for cell in row]) for n, row in enumerate(rows)]
     lines = [line for line in lines if any(cell is not None for cell in line[1])]
-    layout = header.columns([cleaned(name) for name in frame.columns], lines, "the frame")
+    layout = header.layout([cleaned(name) for name in frame.columns], lines, "the frame")
     return Table(Grid("", lines), layout, lines, labels)
 
 
@@ -141,7 +146,7 @@ def _under_header(grid: Grid, header: Header) -> Table:
     with located(grid.place):
         if len(names) * len(lines) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
-        layout = header.columns(names, lines, grid.place)
+        layout = header.layout(names, lines, grid.place)
         if grid.separator:
             _check_widths(grid.separator, names, lines)
     lines = [(number, cells + [None] * (len(names) - len(cells))) for number, cells in lines]

@@ -20,6 +20,7 @@ from pmscore.model.units import Quantity, as_ratio, as_time
 from pmscore.model.values import as_number, folded
 
 _WHOLE = re.compile(r"(0|[1-9][0-9]*)[.,]0+")
+_PIECES = ("pc", "pcs", "ea", "each", "off", "unit", "units", "x", "\xd7", "times", "#", "n", "k")
 _FLAGS = {
     **dict.fromkeys(["1", "true", "t", "yes", "y"], True),
     **dict.fromkeys(["0", "false", "f", "no", "n"], False),
@@ -113,6 +114,15 @@ class Row:
         """The file, the sheet and the row, for `located`."""
         return f"{self._table.place}: {self.label}" if self._table.place else self.label
 
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return self._table.columns
+
+    def with_cell(self, column: str, cell: object) -> Row:
+        cells = list(self._cells)
+        cells[self._table._layout[column].position] = cell
+        return Row(self._table, self._number, cells)
+
     def error(self, cause: str) -> ModelError:
         return ModelError(cause).at(self.place)
 
@@ -162,6 +172,8 @@ class Row:
     def count(self, column: str) -> int:
         """A whole number, 0 or more."""
         given = self._quantity(column, self._table._mark_in_count)
+        if folded(given.unit) in _PIECES:
+            given = Quantity(given.number, "")
         with located(self.place):
             number = as_number(as_ratio(given, column), column)
         if not number.is_integer():

@@ -59,9 +59,13 @@ class Workbook:
             self._stale = any(_RECALCULATE.search(book) for book in books)
             self._book = self._opened(results=False)
         self.names: list[str] = [sheet.title for sheet in self._book.worksheets]
+        # The sheets that are known to serve under another name; None if one's title misleads.
+        self.roles: dict[str, str | None] = {}
 
     def find(self, name: str) -> str | None:
         """The sheet of that name, in any letter case, singular or plural."""
+        if name in self.roles:
+            return self.roles[name]
         wanted = folded(name).removesuffix("s")
         found = [title for title in self.names if folded(title).removesuffix("s") == wanted]
         if len(found) > 1:
