@@ -53,3 +53,48 @@ test_that("a column such as a Surv object is not cut to its times", {
   lives$time <- cbind(time = c(1, 3), status = c(1, 0))
   expect_error(fitLifetimes(lives), "time holds several columns")
 })
+
+test_that("a prediction takes a survival signature, under ReliabilityTheory's name too", {
+  signature <- data.frame(a = c(0, 0, 1, 1), b = c(0, 1, 0, 1), Probability = c("0", "0", "0", "1"))
+  predicted <- predictReliability(c(2, 4.5), signature, times, data.frame(b = 2, a = c(1, 3)))
+  expectClose(predicted$reliability, c(3 / 4 * 4 / 6, 4 / 6 * 3 / 6))
+  bounds <- predictReliabilityBounds(2, survival.signature = signature,
+                                     test.data = list(a = NULL, b = double()), yUpper = 0.75)
+  expectClose(c(bounds$lower, bounds$upper), c(0.5, 0.75)^2)
+  class(signature) <- c("phased_signature", "data.frame")
+  expect_error(predictReliability(2, signature, times), "^the signature: it covers several phases")
+})
+
+test_that("Surv objects are fitted as survreg fits them", {
+  skip_if_not_installed("survival")
+  lives <- list(
+    a = survival::Surv(c(NA, 7, 8, 20), c(5, 7, 12, NA), type = "interval2"),
+    b = survival::Surv(c(5, 7, 9, 12), c(0, 1, 1, 1), type = "left"),
+    c = survival::Surv(c(5, 7, 9), c(2, 2, 1))
+  )
+  theirs <- lapply(lives, function(x) survival::survreg(x ~ 1))
+  expect_equal(asLifetimes(fitLifetimes(lives), NULL), asLifetimes(theirs, NULL), tolerance = 1e-6)
+  frame <- data.frame(time = c(5, 7, 9), count = c(1, 1, 2))
+  frame$life <- lives$c
+  expect_equal(fitLifetimes(frame, shape = 2)$estimate, c(2, sqrt((25 + 49 + 162) / 2)))
+  expect_error(fitLifetimes(survival::Surv(0:1, 2:3, c(1, 0))), "left-truncated")
+  expect_error(asLifetimes(list(c = survival::survreg(lives$c ~ c(1, 2, 1))), NULL), "covariates")
+})
+
+test_that("a table of one type is told from a column for each type", {
+  expect_false(isTable(data.frame(left = c(3, 9), right = c(5, 4))))
+  expect_true(isTable(data.frame(left = c(3, 9), right = c(5, -1))))
+  expect_true(isTable(data.frame(hours = c(3, 9), status = c(2, 1))))
+  odd <- data.frame(run = c(3, 9), cens = c(1, 0))
+  fits <- fitLifetimes(odd, "exponential", columns = c(time = "run", failed = "cens"))
+  expect_equal(fits$estimate, 1 / 12)
+})
+
+test_that("fitted distributions go into a band, but not into a mission of another unit", {
+  fits <- fitLifetimes(times, "exponential", timeUnit = "h")
+  band <- missionBand(series, fits, points = 3, draws = 200)
+  expect_equal(band$reliability, exp(-(2 / 8 + 3 / 11) * band$t), tolerance = 1e-9)
+  expect_error(missionBand(series, fits[1, ]), "not the whole result")
+  expect_equal(asLifetimes(fits, "hours"), list(a = rate(2 / 8), b = rate(3 / 11)))
+  expect_error(asLifetimes(fits, "days"), "fitted in \"h\"")
+})
