@@ -6,9 +6,13 @@ import difflib
 import os
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import TracebackType
 from typing import Self
+
+_RECORDS: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
 
 class UnknownName(str):
@@ -83,8 +87,21 @@ class located:  # noqa: N801 - it reads as a function in a `with`
             error.at(self.place)
 
 
+@contextmanager
+def recorded() -> Iterator[list[str]]:
+    """The text of each warning that this thread gives inside, whether it is shown or not."""
+    messages: list[str] = []
+    token = _RECORDS.set((*_RECORDS.get(), messages))
+    try:
+        yield messages
+    finally:
+        _RECORDS.reset(token)
+
+
 def warn(message: str) -> None:
     """Warn, pointing at the first line of the caller's own code."""
+    for messages in _RECORDS.get():
+        messages.append(message)
     package = os.path.dirname(__file__)
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_code.co_filename.startswith(package):

@@ -1,11 +1,12 @@
 """An error carries its parts, so that no program need read them out of its message."""
 
 import pickle
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from pmscore import ComponentType, Mission, ModelError, Phase, exponential
-from pmscore.errors import located, unknown
+from pmscore.errors import located, recorded, unknown, warn
 
 PUMPS = ComponentType("pump", ["a", "b"], exponential(rate=0.01))
 
@@ -36,3 +37,14 @@ def test_the_parts_survive_added_words_and_a_trip_to_another_process():
     assert str(copy) == 'parts.csv: unknown type "PMUP" (did you mean "Pump"?); list it'
     assert (copy.places, copy.cause) == (error.places, error.cause)
     assert (copy.unknown.name, copy.unknown.suggestions) == ("PMUP", ("Pump",))
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_warnings_are_recorded_by_thread_even_when_they_are_not_shown():
+    with recorded() as outer, ThreadPoolExecutor(1) as pool:
+        warn("first")
+        with recorded() as inner:
+            pool.submit(warn, "elsewhere").result()
+            warn("second")
+    warn("after")
+    assert (outer, inner) == (["first", "second"], ["second"])
