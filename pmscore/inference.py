@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any, NamedTuple, TypeAlias
 
@@ -18,14 +18,12 @@ from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.study import study as solve_variants
 from pmscore.arrays import FloatArray, Times
 from pmscore.errors import ModelError, located, warn
-from pmscore.formats.tables.evidence import (
-    LivesSource,
-    TableSource,
-    lives_for,
-    read_tests,
-)
+from pmscore.formats.life_data import LivesSource, lives_for
+from pmscore.formats.tables.choices import reading
+from pmscore.formats.tables.evidence import TableSource, read_tests
 from pmscore.formats.tables.variant_tables import read_variants
 from pmscore.mission import Mission, compiled_for, model_of
+from pmscore.model.units import as_time
 from pmscore.model.values import as_number
 
 System: TypeAlias = "Signature | Mission | pd.DataFrame"
@@ -41,14 +39,38 @@ def infer(
     draws: int | None = None,
     seed: int | None = 0,
     executor: Executor | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] | None = None,
+    encoding: str | None = None,
 ) -> Posterior:
-    """A phased mission's reliability from a table of type, phase, tested and survived.
+    """A phased mission's reliability, from pass-or-fail tests of its components.
 
-    Each type's chance of surviving each phase has a Beta(alpha, beta) prior. Either parameter may
-    be a mapping by type, whose values may be mappings by phase.
+    Each type's probability of surviving each phase has a Beta(alpha, beta) prior.
+
+    Args:
+        mission: Its structure and its common causes are used. Its types need no lifetimes.
+        tests: A frame, or a CSV or xlsx file, with the columns type, phase, tested and survived.
+        alpha: As if so many had survived before the tests: a number, or a mapping by type, whose
+            values may be mappings by phase.
+        beta: As if so many had failed, in the same forms.
+        draws: How many draws give the credible limits: 10,000, or fewer for a costly mission.
+        seed: That of the draws. None draws afresh.
+        executor: A `concurrent.futures.Executor` or a Dask client, to share out the draws.
+        columns: Which heading of the table is which column, such as {"tested": "Units"}.
+        ignore: The headings of columns to pass over.
+        encoding: That of a text file, such as "cp1257".
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> tests = pd.DataFrame({"type": ["pump"], "phase": "run", "tested": 8, "survived": 8})
+    >>> round(infer(mission, tests).reliability, 4)
+    0.9818
     """
     model = testable(model_of(mission))
-    keys, counts = tested_keys(model), read_tests(tests, model)
+    keys = tested_keys(model)
+    with reading(columns, ignore, encoding):
+        counts = read_tests(tests, model)
     phases = [phase.name for phase in model.phases]
     uses: dict[str, list[str]] = {}
     for name, phase in keys:
@@ -76,12 +98,35 @@ def predict(
     beta: Prior = 1,
     *,
     phase: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] | None = None,
+    encoding: str | None = None,
 ) -> FloatArray:
-    """One phase's posterior predictive reliability at each time, from failure times by type.
+    """One phase's posterior predictive reliability at each time, from life data by type.
 
-    A prior's parameter is a number, a list by time, or a mapping or frame of those by type.
+    It assumes no distribution. At each time, each type's reliability has a Beta(alpha, beta) prior.
+
+    Args:
+        signature: A signature of one phase, its frame, or a mission.
+        times: The times at which to predict: numbers, or text such as "2 days".
+        test_data: Life data, in any form that `fit` takes. Each unit must be known to have worked
+            or failed at each of the times.
+        alpha: As if so many had survived before the tests: a number, a list by time, or a mapping
+            or frame of those by type.
+        beta: As if so many had failed, in the same forms.
+        phase: With a mission of several phases, the one to take on its own.
+        columns: Which heading of the table is which column, such as {"time": "Hours"}.
+        ignore: The headings of columns to pass over.
+        encoding: That of a text file, such as "cp1257".
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> predict(mission, [5, 25], {"pump": [20, 30, 40]}).round(3).tolist()
+    [0.933, 0.8]
     """
-    given = _tested(signature, phase, times, test_data)
+    with reading(columns, ignore, encoding):
+        given = _tested(signature, phase, times, test_data)
     a, b = given.prior(alpha, "alpha"), given.prior(beta, "beta")
     return predictive.predictive(given.table.shares, a + given.survived, b + given.failed)
 
@@ -96,40 +141,110 @@ def predict_bounds(
     y_upper: Prior = 0.5,
     *,
     phase: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The least and greatest `predict` over priors of strength n and mean y: t, lower, upper."""
-    given = _tested(signature, phase, times, test_data)
+    """The least and greatest `predict` over a set of priors, as a frame of t, lower and upper.
+
+    Args:
+        signature: A signature of one phase, its frame, or a mission.
+        times: The times at which to predict: numbers, or text such as "2 days".
+        test_data: Life data, in any form that `fit` takes. Each unit must be known to have worked
+            or failed at each of the times.
+        n_lower: The least strength of a prior, as a number of tests: a number, a list by time, or
+            a mapping or frame of those by type.
+        n_upper: The greatest strength, in the same forms.
+        y_lower: The least prior mean of a type's reliability, in the same forms.
+        y_upper: The greatest prior mean.
+        phase: With a mission of several phases, the one to take on its own.
+        columns: Which heading of the table is which column, such as {"time": "Hours"}.
+        ignore: The headings of columns to pass over.
+        encoding: That of a text file, such as "cp1257".
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> bounds = predict_bounds(mission, 5, {"pump": [20, 30, 40]}, y_upper=0.9)
+    >>> bounds.round(3).to_numpy().tolist()
+    [[5.0, 0.933, 0.992]]
+    """
+    with reading(columns, ignore, encoding):
+        given = _tested(signature, phase, times, test_data)
     n, y = given.range(n_lower, n_upper, "n"), given.range(y_lower, y_upper, "y")
     lower, upper = predictive.bounds(given.table.shares, given.survived, given.failed, n, y)
     return pd.DataFrame({"t": given.times, "lower": lower, "upper": upper})
 
 
 def system_signature(mission: Mission, phase: str | None = None, exact: bool = False) -> Any:
-    """Samaniego's: an array of the chances that the 1st, 2nd, ... failure ends one phase.
+    """Samaniego's: an array of the probabilities that the 1st, 2nd, ... failure ends one phase.
 
-    It takes all components to be alike, whatever their types. `exact` gives Fractions.
+    It takes all components to be alike, whatever their types.
+
+    Args:
+        mission: Its types need no lifetimes.
+        phase: With a mission of several phases, the one to take on its own.
+        exact: Whether to give Fractions.
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> system_signature(mission).tolist()
+    [0.0, 1.0]
     """
     chances = one_phase.system_signature(one_phase.alone(model_of(mission), phase))
     return chances if exact else chances.astype(float)
 
 
 def mean_time_to_failure(mission: Mission, phase: str | None = None) -> float:
-    """The mean life of one phase's system, if that phase went on for ever. It may be inf."""
+    """The mean life of one phase's system, if that phase went on for ever. It may be inf.
+
+    Args:
+        mission: The mission.
+        phase: With a mission of several phases, the one to take on its own.
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> round(mean_time_to_failure(mission), 6)
+    150.0
+    """
     model = one_phase.alone(model_of(mission), phase)
     compiled = compiled_for(mission, model)
     return mean_life.mean_time_to_failure(model, compiled)
 
 
 def study(
-    mission: Mission, variants: TableSource | Mapping[str, Any], *, executor: Executor | None = None
+    mission: Mission,
+    variants: TableSource | Mapping[str, Any],
+    *,
+    executor: Executor | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Iterable[str] | None = None,
+    encoding: str | None = None,
 ) -> pd.DataFrame:
-    """The table of variants, with each row's reliability and unreliability.
+    """What if? The table of variants, with each row's reliability and unreliability.
 
-    Its columns are named like "pump.rate", "pump.launch.rate" and "launch.duration".
+    Args:
+        mission: The mission to vary.
+        variants: A frame, a mapping of lists, or a CSV or xlsx file, with a row for each variant.
+            Its columns are named like "pump.rate", "pump.launch.rate" and "launch.duration".
+        executor: A `concurrent.futures.Executor` or a Dask client, to share out the rows.
+        columns: Which heading of the table is which column, such as {"pump.rate": "Lambda"}.
+        ignore: The headings of columns to pass over.
+        encoding: That of a text file, such as "cp1257".
+
+    >>> from pmscore import ComponentType, Phase
+    >>> pumps = ComponentType("pump", ["a", "b"], {"rate": 0.01})
+    >>> mission = Mission([pumps], [Phase("run", 10, works="a | b")])
+    >>> study(mission, {"pump.rate": [0.01, 0.001]})["reliability"].round(4).tolist()
+    [0.9909, 0.9999]
     """
     model = model_of(mission)
-    frame, columns, place = read_variants(variants, model)
-    failure, success = solve_variants(model, compiled_for(mission, model), columns, place, executor)
+    with reading(columns, ignore, encoding):
+        frame, settings, place = read_variants(variants, model)
+    compiled = compiled_for(mission, model)
+    failure, success = solve_variants(model, compiled, settings, place, executor)
     return frame.assign(reliability=success, unreliability=failure)
 
 
@@ -157,10 +272,6 @@ class _Tested(NamedTuple):
 
 
 def _tested(system: System, phase: str | None, times: Any, test_data: LivesSource) -> _Tested:
-    at = []
-    for n, time in enumerate(np.asarray(times, object).ravel().tolist(), 1):
-        with located(f"times, row {n}"):
-            at.append(as_number(time, "time"))
     if phase is not None and not isinstance(system, Mission):
         raise ModelError("phase goes with a mission, not with a signature; remove it")
     if isinstance(system, pd.DataFrame):
@@ -179,6 +290,10 @@ def _tested(system: System, phase: str | None, times: Any, test_data: LivesSourc
             model, built = model_of(system, "a signature, its frame or a Mission"), None
         table = one_phase.type_table(one_phase.alone(model, phase), built)
         known, unit = [kind.name for kind in model.types], model.time_unit
+    at = []
+    for n, time in enumerate(np.asarray(times, object).ravel().tolist(), 1):
+        with located(f"times, row {n}"):
+            at.append(as_number(as_time(time, "time", unit), "time"))
     lives = lives_for(test_data, unit, table.types, known)
     survived = np.reshape([own.outliving(np.array(at)) for own in lives], (len(lives), len(at)))
     tested = np.reshape([len(own.times) for own in lives], (-1, 1))

@@ -60,7 +60,8 @@ def testable(model: Model) -> Model:
     for kind in (meta.type for meta in model.meta_types if meta.share < 1 and not meta.strikes):
         raise ModelError(
             f'type "{kind.name}": infer cannot carry a beta_factor, as the tests do not say which '
-            "failures were common; write the cause out under [[common_causes]], with its own law"
+            "failures were common; write the cause out under [[common_causes]], with its own "
+            "distribution"
         )
     exposed = {
         meta.type.name: None
@@ -79,7 +80,17 @@ def testable(model: Model) -> Model:
 
 
 class Posterior:
-    """A mission's reliability, given tests. Each draw of the chances is solved exactly."""
+    """A mission's reliability, given tests. Each draw of the probabilities is solved exactly.
+
+    `pmscore.infer` makes one.
+
+    >>> import pmscore
+    >>> pump = pmscore.ComponentType("pump", ["a"])
+    >>> mission = pmscore.Mission([pump], [pmscore.Phase("run", 10, works="a")])
+    >>> tests = pd.DataFrame({"type": ["pump"], "phase": "run", "tested": 21, "survived": 21})
+    >>> pmscore.infer(mission, tests)
+    <Posterior: reliability 0.95652 (exact)>
+    """
 
     def __init__(
         self,
@@ -124,7 +135,7 @@ class Posterior:
 
     @property
     def reliability(self) -> float:
-        """The posterior predictive chance that the whole mission succeeds."""
+        """The posterior predictive probability that the whole mission succeeds."""
         return float(self._means[1, -1])
 
     @property
@@ -147,19 +158,54 @@ class Posterior:
         return self._job.count
 
     def interval(self, level: float = 0.9, phase: str | None = None) -> Interval:
-        """A credible interval, with equal tails, for R at the end of a phase or of the mission."""
+        """A credible interval, with equal tails, for R at the end of a phase or of the mission.
+
+        Args:
+            level: Its credibility.
+            phase: The phase at whose end to take it. By default, the mission's last.
+
+        >>> import pmscore
+        >>> pump = pmscore.ComponentType("pump", ["a"])
+        >>> mission = pmscore.Mission([pump], [pmscore.Phase("run", 10, works="a")])
+        >>> tests = pd.DataFrame({"type": ["pump"], "phase": "run", "tested": 21, "survived": 21})
+        >>> [round(end, 2) for end in pmscore.infer(mission, tests).interval(0.9)]
+        [0.87, 1.0]
+        """
         index, tail = self._model.phase_index(phase), (1 - as_level(level)) / 2
         check_tail(tail, self.draws)
         return Interval(*np.quantile(self._samples()[1, index], [tail, 1 - tail]).tolist())
 
     def at_least(self, level: float = 0.9, phase: str | None = None) -> float:
-        """The reliability that is reached or exceeded, with this credibility."""
+        """The reliability that is reached or exceeded, with this credibility.
+
+        Args:
+            level: The credibility.
+            phase: The phase at whose end to take it. By default, the mission's last.
+
+        >>> import pmscore
+        >>> pump = pmscore.ComponentType("pump", ["a"])
+        >>> mission = pmscore.Mission([pump], [pmscore.Phase("run", 10, works="a")])
+        >>> tests = pd.DataFrame({"type": ["pump"], "phase": "run", "tested": 21, "survived": 21})
+        >>> round(pmscore.infer(mission, tests).at_least(0.9), 2)
+        0.9
+        """
         index, tail = self._model.phase_index(phase), 1 - as_level(level)
         check_tail(min(tail, 1 - tail), self.draws)
         return float(np.quantile(self._samples()[1, index], tail))
 
     def summary(self, level: float = 0.9) -> pd.DataFrame:
-        """A row per phase, for the mission up to its end."""
+        """A row per phase, for the mission up to its end.
+
+        Args:
+            level: The credibility of the interval, and of the limit on one side.
+
+        >>> import pmscore
+        >>> pump = pmscore.ComponentType("pump", ["a"])
+        >>> mission = pmscore.Mission([pump], [pmscore.Phase("run", 10, works="a")])
+        >>> tests = pd.DataFrame({"type": ["pump"], "phase": "run", "tested": 21, "survived": 21})
+        >>> pmscore.infer(mission, tests).summary()["at_least"].round(2).tolist()
+        [0.9]
+        """
         level = as_level(level)
         tail = (1 - level) / 2
         check_tail(min(tail, level), self.draws)
@@ -183,7 +229,7 @@ class Posterior:
         )
 
     def evidence(self) -> pd.DataFrame:
-        """A row per type and phase: its tests, and its Beta posterior with that law's mean."""
+        """A row per type and phase: its tests, and its Beta posterior with the mean of that."""
         rows = [
             (name, self._model.phases[phase].name, e.tested, e.survived, a, b, a / (a + b))
             for (name, phase), e in self._evidence.items()

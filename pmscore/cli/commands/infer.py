@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pmscore
 from pmscore.cli import evidence
-from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.loading import add_data_options, add_mission, opened, table_options
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import table
 from pmscore.cli.workers import add_workers, executor_for
@@ -25,6 +25,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="a CSV or xlsx table with the columns type, phase, tested and survived",
     )
+    add_data_options(parser)
     evidence.add_level(parser)
     evidence.add_draws(parser, "10,000")
     parser.add_argument(
@@ -47,9 +48,8 @@ def run(args: argparse.Namespace) -> None:
 
     level, prior = as_level(args.level), evidence.given(args, "alpha", "beta")
     with opened(args) as mission, executor_for(args) as executor:
-        posterior = pmscore.infer(
-            mission, args.tests, **prior, draws=args.draws, seed=args.seed, executor=executor
-        )
+        drawing = {"draws": args.draws, "seed": args.seed, "executor": executor}
+        posterior = pmscore.infer(mission, args.tests, **prior, **drawing, **table_options(args))
         if args.evidence:
             emit(posterior.evidence(), args)
         else:

@@ -1,4 +1,4 @@
-"""Samaniego's signature of one phase: the chance that the i-th failure ends it."""
+"""Samaniego's signature of one phase: the probability that the i-th failure ends it."""
 
 from __future__ import annotations
 

@@ -8,11 +8,8 @@ from typing import TypeAlias
 import pandas as pd
 
 from pmscore.errors import located, unknown
-from pmscore.formats.life_data import LivesSource, lives_for
 from pmscore.formats.tables.reader import read_table
 from pmscore.model.model import Model
-
-__all__ = ["LivesSource", "TableSource", "lives_for", "read_tests"]
 
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
 
