@@ -1,4 +1,12 @@
-"""Exact reliability of phased missions, by survival signatures."""
+"""Exact reliability of phased missions, by survival signatures.
+
+`load` reads a mission from a file, and `Mission` builds one from `ComponentType`, `Phase` and
+`Cycle`. Its methods give the results.
+
+>>> wheels = ComponentType("RW", count=4, needed=3, lifetime=exponential(fit=600))
+>>> round(Mission([wheels], [Phase("orbit", "15 years", "RW")]).reliability(), 4)
+0.9689
+"""
 
 from __future__ import annotations
 

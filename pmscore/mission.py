@@ -5,16 +5,17 @@ from __future__ import annotations
 import html
 import os
 import reprlib
+import threading
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any, overload
+from typing import Any, TypeAlias, overload
 
 import pandas as pd
 
 from pmscore.analysis import reliability
-from pmscore.analysis.assumptions import idle_assumptions
+from pmscore.analysis.assumptions import idle_assumptions, redundancy
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
 from pmscore.analysis.importance.jumps import jumps
@@ -32,16 +33,32 @@ from pmscore.formats.mission.schema import model_from_dict
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.model import Model
 from pmscore.model.phase import Phase
-from pmscore.model.schedule import Cycle
+from pmscore.model.schedule import Cycle, length_of, steps_in
 from pmscore.model.values import as_name, as_number
+
+AnyTimes: TypeAlias = float | str | Times | list[str]
 
 
 class Mission:
     """A phased mission. It never changes; its structure is compiled on first use, and kept.
 
-    >>> from pmscore import exponential
-    >>> pumps = ComponentType("pump", ["a", "b"], exponential(rate=0.001))
-    >>> mission = Mission([pumps], [Phase("fill", 10, "a & b"), Phase("hold", 100, "a | b")])
+    Args:
+        types: The `ComponentType`s, or a table of them by name as in a mission file, or a parts
+            list as a path or a frame.
+        phases: The `Phase`s and `Cycle`s, in order, or tables as in a mission file.
+        common_causes: Any `CommonCause`s, or tables as in a mission file.
+        name: A label for results and reports.
+        time_unit: The unit of every bare time and rate, such as "h". Where all of them state their
+            own, it may be left out, and is then hours.
+        gates: Named formulas, in the sense of `works`, that every phase may use.
+        requirement: The reliability that must be reached, such as 0.9.
+
+    The examples in the methods' help use this mission:
+
+    >>> mission = Mission(
+    ...     {"pump": {"count": 2, "lifetime": {"mean": "1000 h"}}},
+    ...     [Phase("fill", "10 h", "all(pump)"), Phase("hold", "100 h", "any(pump)")],
+    ... )
     >>> round(mission.reliability(), 5)
     0.97132
     """
@@ -61,6 +78,7 @@ class Mission:
         labels = {"name": name, "time_unit": time_unit, "requirement": requirement}
         self._model, self._warnings = _read(lambda: model_from_dict(content | labels, Path()))
         self._structure: Compiled | None = None
+        self._compiling = threading.Lock()
 
     @classmethod
     def _of(
@@ -68,28 +86,34 @@ class Mission:
     ) -> Mission:
         mission = cls.__new__(cls)
         mission._model, mission._structure, mission._warnings = model, structure, warnings
+        mission._compiling = threading.Lock()
         return mission
 
     @property
     def _compiled(self) -> Compiled:
         if self._structure is None:
-            self._structure = Compiled(self._model)
+            with self._compiling:
+                self._structure = self._structure or Compiled(self._model)
         return self._structure
 
     @property
     def name(self) -> str | None:
+        """Its label, if it has one."""
         return self._model.name
 
     @property
     def time_unit(self) -> str | None:
+        """The unit of its bare times, and of the times in its results."""
         return self._model.time_unit
 
     @property
     def types(self) -> tuple[ComponentType, ...]:
+        """Its types of component, in the order given."""
         return self._model.types
 
     @property
     def phases(self) -> tuple[Phase, ...]:
+        """Every pass of every phase, in order. `schedule` has them as they were stated."""
         return self._model.phases
 
     @property
@@ -118,6 +142,9 @@ class Mission:
 
         Args:
             name: Its name, or that of a pass, such as "sun[3]".
+
+        >>> mission.phase("fill")
+        Phase('fill', '10 h', works='all(pump)')
         """
         step = self._model.steps.get(as_name(name, "phase name"))
         return step or self._model.phases[self._model.phase_index(name)]
@@ -127,6 +154,9 @@ class Mission:
 
         Args:
             name: The type's name.
+
+        >>> mission.type("pump").components
+        ('pump1', 'pump2')
         """
         types = {kind.name: kind for kind in self.types}
         if (name := as_name(name, "type name")) not in types:
@@ -135,10 +165,12 @@ class Mission:
 
     @property
     def common_causes(self) -> tuple[CommonCause, ...]:
+        """The common causes that it states. Those of beta factors are not among them."""
         return self._model.common_causes
 
     @property
     def duration(self) -> float:
+        """The time at which it ends, in its `time_unit`."""
         return float(self._model.timeline.changes[-1])
 
     @property
@@ -150,87 +182,169 @@ class Mission:
         """A time as a number in the mission's unit.
 
         Args:
-            t: Text with a unit, such as "2 days", or a number.
+            t: Text with a unit, or a number.
+
+        >>> mission.time_of("2 days")
+        48.0
         """
         return self._model.timeline.time_of(t)
 
     @overload
-    def reliability(self, t: float | None = None, side: str = "left") -> float: ...
+    def reliability(self, t: float | str | None = None, side: str = "left") -> float: ...
     @overload
-    def reliability(self, t: Times, side: str = "left") -> FloatArray: ...
-    def reliability(self, t: float | Times | None = None, side: str = "left") -> float | FloatArray:
-        """R(t), or with no t the whole mission's. At a phase change, "right" is after the jump."""
+    def reliability(self, t: Times | list[str], side: str = "left") -> FloatArray: ...
+    def reliability(self, t: AnyTimes | None = None, side: str = "left") -> float | FloatArray:
+        """R(t), the probability that the mission has not failed by a time.
+
+        Args:
+            t: A time, or a list or array of times: numbers in the mission's unit, or text such as
+                "2 days". By default, the end of the mission.
+            side: At a phase change, "left" is before any jump, and "right" is after it.
+
+        >>> mission.reliability([10, "2 days"]).round(5)
+        array([0.9802 , 0.97884])
+        """
         return reliability.shaped_like(t, reliability.reliability_of(self._outcomes(t, side)))
 
     @overload
-    def unreliability(self, t: float | None = None, side: str = "left") -> float: ...
+    def unreliability(self, t: float | str | None = None, side: str = "left") -> float: ...
     @overload
-    def unreliability(self, t: Times, side: str = "left") -> FloatArray: ...
-    def unreliability(
-        self, t: float | Times | None = None, side: str = "left"
-    ) -> float | FloatArray:
-        """1 - R(t), summed directly, so that 1e-80 keeps its digits."""
+    def unreliability(self, t: Times | list[str], side: str = "left") -> FloatArray: ...
+    def unreliability(self, t: AnyTimes | None = None, side: str = "left") -> float | FloatArray:
+        """1 - R(t), summed directly, so that 1e-80 keeps its digits.
+
+        Args:
+            t: A time, or a list or array of times: numbers in the mission's unit, or text such as
+                "2 days". By default, the end of the mission.
+            side: At a phase change, "left" is before any jump, and "right" is after it.
+
+        >>> round(mission.unreliability("10 h"), 5)
+        0.0198
+        """
         return reliability.shaped_like(t, reliability.unreliability_of(self._outcomes(t, side)))
 
-    def _outcomes(self, t: float | Times | None, side: str) -> FloatArray:
+    def _outcomes(self, t: AnyTimes | None, side: str) -> FloatArray:
         at = self._model.timeline.locate(t, side)
         return reliability.outcomes_at(self._model, self._compiled, at)
 
     def summary(self) -> pd.DataFrame:
-        """A row per phase: R just after it starts and at its end, and what is lost at and in it."""
+        """A row per pass: R just after it starts and at its end, and what is lost at and in it.
+
+        >>> mission.summary()[["phase", "reliability_end"]].round(4)
+          phase  reliability_end
+        0  fill           0.9802
+        1  hold           0.9713
+        """
         return reliability.summary(self._model, self._compiled)
 
     def curve(self, points: int = 200) -> pd.DataFrame:
-        """R(t) at about so many times, for plotting, with both sides of each jump."""
+        """R(t) for plotting, with both sides of each jump.
+
+        Args:
+            points: About how many times to give. Every pass has at least its two ends.
+
+        >>> list(mission.curve(50).columns)
+        ['t', 'phase', 'reliability', 'unreliability']
+        """
         return reliability.curve(self._model, self._compiled, points)
 
     def meta_types(self) -> pd.DataFrame:
-        """The components of one type that are used in the same phases, a row for each group."""
+        """The components of one type that are used in the same phases, a row for each group.
+
+        >>> mission.meta_types()["group"].tolist()
+        ['pump']
+        """
         return groups_frame(self._model, groups_of(self._model, "meta"))
 
     def idle_assumptions(self) -> dict[str, str]:
-        """For each type that is ever idle, what it is taken to do then."""
+        """For each type that some phase does not name, what it is taken to do then.
+
+        >>> mission.idle_assumptions()  # both phases name both pumps
+        {}
+        """
         return idle_assumptions(self._model)
+
+    def redundancy(self) -> dict[str, str]:
+        """For each type that has any redundancy, whether that is active or standby.
+
+        >>> mission.redundancy()
+        {'pump': 'active'}
+        """
+        return redundancy(self._model)
 
     def signature(
         self,
         phase: str | None = None,
         groups: str | Mapping[str, Iterable[str | int]] = "meta",
     ) -> Signature:
-        """The survival signature after a phase, by "meta" types, "pooled" or named groups."""
+        """The survival signature of the phases up to the end of one.
+
+        Args:
+            phase: The last phase or pass that it covers. By default, the mission's last.
+            groups: What it counts: "meta" types, which are the components of one type that are used
+                in the same phases; whole types, "pooled"; or a table of components by group.
+
+        >>> mission.signature("fill").to_frame().iloc[:, -1].tolist()
+        [0.0, 0.0, 1.0]
+        """
         return Signature(self._model, self._compiled, phase, groups)
 
     def importance(
         self,
         by: str = "component",
         *,
-        t: float | None = None,
+        t: float | str | None = None,
         side: str = "left",
         fussell_vesely: bool | None = None,
     ) -> pd.DataFrame:
-        """Birnbaum, criticality, RAW, RRW and Fussell-Vesely, by "component", "type" or "phase".
+        """Birnbaum, criticality, RAW, RRW and Fussell-Vesely importance.
 
-        Fussell-Vesely takes a solve for each row: True insists on it, False leaves it out, and
-        None leaves it empty, with a warning, if the mission is large.
+        Args:
+            by: A row for each "component", each "type", or each component in each "phase".
+            t: One time: a number, or text such as "2 days". By default, the end of the mission.
+            side: At a phase change, "left" is before any jump, and "right" is after it.
+            fussell_vesely: It takes a solve for each row. True insists on it, False leaves it out,
+                and None leaves it empty, with a warning, if the mission is large.
+
+        >>> mission.importance("type")["type"].tolist()
+        ['pump']
         """
+        if isinstance(t, str):
+            t = self.time_of(t)
         return importance(self._model, self._compiled, by, t, side, fussell_vesely)
 
     def cut_sets(self, top: int | None = 20) -> pd.DataFrame:
-        """The most probable minimal cut sets, or with None all; `total` is how many there are.
+        """The most probable minimal cut sets. `total` is how many there are.
 
         Each is a list of (component, the phase by whose end it has failed).
+
+        Args:
+            top: How many to list, or None for all.
+
+        >>> mission.cut_sets(1)["cut_set"][0]
+        [('pump1', 'hold'), ('pump2', 'hold')]
         """
         return cut_sets(self._model, self._compiled, top)
 
     def count_cut_sets(self) -> int:
-        """The exact number of minimal cut sets. It needs no lifetimes."""
+        """The exact number of minimal cut sets. It needs no lifetimes.
+
+        >>> mission.count_cut_sets()
+        3
+        """
         require(self._model, phases_of("count_cut_sets", len(self.phases)))
         return count_cut_sets(self._compiled)
 
     def jumps(self, phase: str | None = None, *, top: int = 10) -> pd.DataFrame:
         """The likeliest failures that do no harm until a phase starts, and then end the mission.
 
-        With no phase it explains every jump, which takes some solves for each.
+        Args:
+            phase: The phase or pass whose start to explain. By default, every one with a jump,
+                which takes some solves for each.
+            top: How many sets of failures to list for each jump.
+
+        >>> len(mission.jumps())  # "hold" needs less than "fill" did
+        0
         """
         return jumps(self._model, self._compiled, phase, top)
 
@@ -243,27 +357,58 @@ class Mission:
         method: str = "auto",
         level: float = 0.95,
     ) -> Simulation:
-        """A Monte Carlo estimate of the unreliability, "plain" or by "importance" sampling.
+        """A Monte Carlo estimate of the unreliability, with a confidence interval.
 
-        The same seed gives the same result with any executor, or none.
+        Args:
+            samples: How many missions to fly.
+            seed: The same seed gives the same result on any executor. By default it is random.
+            executor: A pool of threads or processes from `concurrent.futures`, to share the work.
+            method: "plain", "importance" sampling for rare failures, or "auto" to choose.
+            level: The confidence of the interval.
+
+        >>> estimate = mission.simulate(10_000, seed=1, level=0.999)
+        >>> estimate.low < mission.unreliability() < estimate.high
+        True
         """
         return simulate(self._model, self._compiled, samples, seed, executor, method, level)
 
     def plan(self) -> Plan:
-        """The route chosen for each subsystem, and its cost."""
+        """The route chosen for each subsystem, and its cost. Print it, or take `to_frame()`.
+
+        >>> mission.plan().to_frame()["components"].tolist()
+        [['pump1', 'pump2']]
+        """
         require(self._model, "plan")
         return Plan(self._compiled)
 
     def with_lifetimes(self, laws: Mapping[str, object]) -> Mission:
-        """A mission with other laws for some types or causes. It shares the compiled structure."""
+        """A mission with other lifetime distributions. It shares the compiled structure.
+
+        Args:
+            laws: A distribution by the name of each type or common cause to change, or for a type a
+                table of them by mode or by phase. The result of `fit` serves.
+
+        >>> round(mission.with_lifetimes({"pump": exponential(fit=50_000)}).reliability(), 5)
+        0.99898
+        """
         return Mission._of(self._model.with_lifetimes(laws), self._compiled, self._warnings)
 
     def to_dict(self) -> dict[str, Any]:
-        """The content of the mission's file."""
+        """The content of the mission's file, in the short form in which it was stated.
+
+        >>> mission.to_dict()["phases"][0]
+        {'name': 'fill', 'duration': '10 h', 'works': 'all(pump)'}
+        """
         return self._model.to_dict()
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the mission, in the format that the extension names."""
+        """Write the mission, in the short form in which it was stated.
+
+        Args:
+            path: A file whose extension names the format: .toml, .json or .xlsx.
+
+        >>> mission.save("pumps.toml")
+        """
         registry.write_model(self._model, Path(path))
 
     def __eq__(self, other: object) -> bool:
@@ -275,15 +420,23 @@ class Mission:
     def __getstate__(self) -> dict[str, Any]:
         return {"_model": self._model, "_structure": None, "_warnings": self._warnings}
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _compiling=threading.Lock())
+
     def __repr__(self) -> str:
         name = f" {self.name!r}" if self.name else ""
         sizes = {"component": len(self._model.type_of), "type": len(self.types)}
-        sizes["phase"] = len(self.phases)
+        sizes["phase"] = length_of(self.schedule)
         counts = [f"{n:,} {noun}{'s' * (n != 1)}" for noun, n in sizes.items()]
         return f"<Mission{name}: {', '.join(counts)}>"
 
     def _repr_html_(self) -> str:
-        phases = [(p.name, p.duration, ", ".join(p.components)) for p in self.phases]
+        phases = [
+            (step.name, "", step.repeat, ", ".join(inner.name for inner in step.phases))
+            if isinstance(step, Cycle)
+            else (step.name, step.given_duration, step.repeat, ", ".join(step.components))
+            for step in steps_in(self.schedule)
+        ]
         types = [
             (
                 kind.name,
@@ -293,9 +446,10 @@ class Mission:
             )
             for kind in self.types
         ]
+        schedule = pd.DataFrame(phases, columns=["phase", "duration", "repeat", "uses"])
         tables = (
-            pd.DataFrame(phases, columns=["phase", "duration", "uses"]),
-            pd.DataFrame(types, columns=["type", "components", "law", "idle"]),
+            schedule if schedule["repeat"].max() > 1 else schedule.drop(columns="repeat"),
+            pd.DataFrame(types, columns=["type", "components", "lifetime", "idle"]),
         )
         shown = [table.map(_shortened).to_html(index=False, max_rows=30) for table in tables]
         return f"<p><b>{html.escape(repr(self)[1:-1])}</b></p>{''.join(shown)}"
@@ -336,19 +490,49 @@ def _read(read: Callable[[], Model]) -> tuple[Model, tuple[str, ...]]:
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Mission:
-    """Read a mission from any supported file. `options` pick what to take from a foreign one."""
+    """Read a mission from a file.
+
+    Args:
+        path: A mission file (.toml, .json) or a workbook (.xlsx); or, as a mission of one phase,
+            an Open-PSA fault tree (.xml), a graph (.graphml, .gml, .csv) or an R system (.rds).
+        **options: What to take from such a file, as on the manual's page for its format.
+            `duration` is that of the one phase. `top`, `house_events`, `include` and `deviates`
+            are for a fault tree; `source`, `target` and `failing` for a graph; `object` for R's
+            files; and `columns`, `ignore` and `encoding` for tables.
+
+    >>> mission.save("pumps.toml")
+    >>> load("pumps.toml")
+    <Mission: 2 components, 1 type, 2 phases>
+    """
     model, raised = _read(lambda: registry.read_model(Path(path), options))
     return Mission._of(model, None, raised)
 
 
 def from_dict(content: Mapping[str, Any]) -> Mission:
-    """A mission from the content of a mission file. Paths in it start at the current folder."""
+    """A mission from the content of a mission file.
+
+    Args:
+        content: Its keys and values. Paths in it start at the current folder.
+
+    >>> types = {"pump": {"count": 3, "needed": 2, "lifetime": {"FIT": 500}}}
+    >>> phases = [{"name": "run", "duration": "1 year", "works": "pump"}]
+    >>> from_dict({"types": types, "phases": phases})
+    <Mission: 3 components, 1 type, 1 phase>
+    """
     model, raised = _read(lambda: model_from_dict(content, Path()))
     return Mission._of(model, None, raised)
 
 
 def set_memory_budget(gib: float) -> float:
-    """Set the memory, in GiB, that an exact solution may take. Returns the budget before."""
+    """Set the memory that an exact solution may take, and return the budget before.
+
+    Args:
+        gib: The budget, in GiB.
+
+    >>> before = set_memory_budget(0.5)
+    >>> set_memory_budget(before)
+    0.5
+    """
     before = memory_limit() / GIB
     set_memory_limit(as_number(gib, "the memory budget", above=True) * GIB)
     return before

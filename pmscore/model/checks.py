@@ -114,7 +114,7 @@ def _unknown_component(model: Model, phase: Phase, name: str) -> str:
         return cause + "; they look alike but store an accent differently, so copy the name"
     if not cause.suggestions:
         cause += "; list it under a type"
-    if phase._from_graph:
+    if phase.from_graph:
         cause += '; or, if only the links can fail, set failing = "links"'
     return cause
 
@@ -207,9 +207,6 @@ def _check_causes(model: Model) -> None:
 
 
 def _check_struck(model: Model, components: tuple[str, ...]) -> None:
-    for name in components:
-        if name not in model.type_of:
-            raise ModelError(unknown("component", name, model.type_of))
     with_modes = {name for name in components if model.type_of[name].modes}
     for phase in model.stated if with_modes else ():
         for name, mode in phase.structure.events if isinstance(phase.structure, Formula) else ():

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from pmscore.errors import ModelError, located
-from pmscore.model.laws import AnyLaw, Law, as_law, is_fixed, law_in_unit
+from pmscore.model.laws import AnyLaw, Law, as_law, is_fixed, is_shifted, law_in_unit
 from pmscore.model.trade import is_one_law
 from pmscore.model.units import Measured, as_given, as_measure, converted, measured
 from pmscore.model.values import (
@@ -215,13 +215,15 @@ class ComponentType:
         return [*own, *self.per_phase.values(), *self.modes.values()]
 
     @property
-    def _is_counted(self) -> bool:
+    def is_counted(self) -> bool:
+        """Whether it was given a count, and not a list of components."""
         own = self.components
         return isinstance(own, _Counted) and own == _numbered(self.name, len(own))
 
     @property
     def needs_format_2(self) -> bool:
-        return self._is_counted or not self.given().keys().isdisjoint(_FORMAT_2_KEYS)
+        later_keys = self.given().keys() & _FORMAT_2_KEYS
+        return bool(self.is_counted or later_keys or any(map(is_shifted, self.lifetimes)))
 
     def given(self) -> dict[str, Any]:
         """The arguments that differ from their defaults. A count is given as its components."""
@@ -232,7 +234,7 @@ class ComponentType:
 
     def _short(self) -> dict[str, Any]:
         given = self.given()
-        if self._is_counted:
+        if self.is_counted:
             return {"count": len(given.pop("components")), **given}
         return given
 
@@ -282,7 +284,7 @@ class CommonCause:
 
     Args:
         name: Its name, which no component or type may have.
-        components: The components that it fails.
+        components: The components that it fails. A type's name stands for all of its own.
         lifetime: The distribution of the time at which it strikes.
 
     >>> CommonCause("fire", ["a", "b"], {"rate": 1e-6})
@@ -292,6 +294,7 @@ class CommonCause:
     name: str
     components: tuple[str, ...]
     lifetime: AnyLaw | None
+    _short: tuple[str, ...] | None = field(compare=False, repr=False)  # where that names types
 
     def __init__(
         self, name: str | int, components: Iterable[str | int], lifetime: object = None
@@ -299,18 +302,35 @@ class CommonCause:
         name = as_name(name, "common cause's name")
         with located(f'common cause "{name}"'):
             law = None if lifetime is None else as_law(lifetime)
-            vars(self).update(name=name, components=as_components(components), lifetime=law)
+            components = as_components(components)
+            vars(self).update(name=name, components=components, lifetime=law, _short=None)
+
+    @property
+    def named(self) -> tuple[str, ...]:
+        """Its components and types, as written."""
+        return self._short or self.components
+
+    @property
+    def needs_format_2(self) -> bool:
+        return self.named != self.components or is_shifted(self.lifetime)
 
     def to_dict(self, units: bool = False) -> dict[str, Any]:
         """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
         with located(f'common cause "{self.name}"'):
-            return {key: _written(v, units) for key, v in vars(self).items() if v is not None}
+            given = {"name": self.name, "components": self.named, "lifetime": self.lifetime}
+            return {key: _written(v, units) for key, v in given.items() if v is not None}
 
-    def in_unit(self, time_unit: str | None) -> CommonCause:
-        """This cause with its distribution converted to the mission's unit."""
+    def resolved(
+        self, members: Callable[[str], Iterable[str]], time_unit: str | None
+    ) -> CommonCause:
+        """The cause in a mission: in its unit, with the `members` of each name written out."""
+        own = copy.copy(self)
         with located(f'common cause "{self.name}"'):
+            components = tuple(dict.fromkeys(c for name in self.named for c in members(name)))
             law = _in_unit(self.lifetime, "lifetime", time_unit)
-        return self if law is self.lifetime else CommonCause(self.name, self.components, law)
+        short = None if components == self.named else self.named
+        vars(own).update(components=components, lifetime=law, _short=short)
+        return own
 
 
 def _numbered(name: str, count: int) -> _Counted:

@@ -50,8 +50,8 @@ class Formula:
 
     @cached_property
     def is_settled(self) -> bool:
-        """False if a vote asks for more inputs than it has, as a type may yet supply them."""
-        return all(k <= len(inputs) for k, inputs in self.gates)
+        """False if a vote is out of range, which can be judged once its types are known."""
+        return all(1 <= k <= len(inputs) for k, inputs in self.gates if inputs)
 
     def under(self, items: Iterable[int], stop: Collection[int] = ()) -> set[str]:
         """The components that these gates or events name, but not through the gates in `stop`."""
@@ -161,7 +161,7 @@ class FormulaBuilder:
         return gate
 
     def unsettled(self, k: int, inputs: Iterable[int]) -> int:
-        """A vote for more than its inputs, some of which may turn out to be types."""
+        """A vote that is out of range, but some of whose inputs may turn out to be types."""
         return self._add(k, tuple(inputs))
 
     @property

@@ -256,9 +256,9 @@ class _Parser:
         inputs = bracket.arguments
         n = len(inputs)
         k = {"all": n, "any": 1}.get(function, bracket.k)
-        if k > n and self._scope is None and min(inputs) < 0:
-            return self.builder.unsettled(k, inputs)
         if not 1 <= k <= n:
+            if self._scope is None and min(inputs) < 0:
+                return self.builder.unsettled(k, inputs)
             if self._scope and (name := self._unknown(bracket)):
                 raise text.error_at(name, self._scope.unknown(name)) or ModelError(name)
             cause = f"{function} asks for {k} of {n}; the number must be from 1 to {n}"

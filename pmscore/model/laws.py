@@ -25,6 +25,8 @@ FAMILIES: Mapping[str, tuple[tuple[str, ...], ...]] = {
     "gamma": (("shape",), ("rate", "scale")),
     "fixed": (("reliability", "failure"),),
 }
+OPTIONAL: Mapping[str, tuple[str, ...]] = {"weibull": ("shift",)}
+_TIMED = ("rate", "mean", "scale", "shift")
 _UNDERFLOW = 1e-290
 _BRIEF = 1e-4  # of the age, and of the hazard so far: below it their difference loses digits
 _GAUSS = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
@@ -74,6 +76,9 @@ class Law:
         if self.dist == "exponential":
             hazard = span * given["rate"] if "rate" in given else span / given["mean"]
         elif self.dist == "weibull":
+            if "shift" in given:
+                span = span - np.clip(given["shift"] - age, 0, span)
+                age = np.maximum(age - given["shift"], 0)
             # As a share of the total, a short span late in life loses no digits.
             share = -np.expm1(-given["shape"] * np.log1p(span / age))
             hazard = np.where(
@@ -128,6 +133,10 @@ def is_exponential(law: AnyLaw | None) -> bool:
     return isinstance(law, Law) and law.dist == "exponential"
 
 
+def is_shifted(law: AnyLaw | None) -> bool:
+    return isinstance(law, Law) and "shift" in law.parameters
+
+
 def law_in_unit(law: AnyLaw, time_unit: str | None) -> AnyLaw:
     """The distribution with any parameter that states a unit converted to the mission's."""
     if not isinstance(law, Law) or not law.has_units:
@@ -140,7 +149,9 @@ def is_bare(law: AnyLaw) -> bool:
     """Whether a distribution leans on the mission's unit of time, as it states none."""
     if not isinstance(law, Law):
         return True
-    return not (law.has_units or law.time_unit or is_fixed(law) or law.parameters == {"rate": 0})
+    timed = [v for key, v in law.parameters.items() if key in _TIMED and np.any(v)]
+    stated = "meanlog" not in law.parameters and all(isinstance(v, Measured) for v in timed)
+    return not (stated or law.time_unit)
 
 
 def as_law(value: object, what: str = "lifetime") -> AnyLaw:
@@ -170,7 +181,7 @@ def _from_table(table: Mapping[Any, Any]) -> Law:
     if not named:
         raise ModelError(f'the key "dist" is missing; add one of {", ".join(FAMILIES)}')
     dist = as_keyword(named[0], "dist", FAMILIES)
-    given = as_record(table, "a law", ["dist", *(key for keys in FAMILIES[dist] for key in keys)])
+    given = as_record(table, "a law", ["dist", *_parameters_of(dist)])
     parameters = {}
     for choices in FAMILIES[dist]:
         keys = [key for key in choices if key in given]
@@ -179,7 +190,14 @@ def _from_table(table: Mapping[Any, Any]) -> Law:
         if len(keys) > 1:
             raise ModelError(f"the {dist} law takes {' or '.join(choices)}, not both; remove one")
         parameters[keys[0]] = as_parameter(keys[0], given[keys[0]])
+    for key in OPTIONAL.get(dist, ()):
+        if value := as_parameter(key, given.get(key, 0)):
+            parameters[key] = value
     return Law(dist, parameters)
+
+
+def _parameters_of(dist: str) -> list[str]:
+    return [*(key for choices in FAMILIES[dist] for key in choices), *OPTIONAL.get(dist, ())]
 
 
 def family_of(keys: Collection[str]) -> str:
@@ -191,7 +209,7 @@ def family_of(keys: Collection[str]) -> str:
     fitting = []
     for dist, needs in FAMILIES.items():
         names = {PARAMETERS[dist].get(folded(key), folded(key)) for key in keys}
-        if names <= {name for choices in needs for name in choices} and all(
+        if names.issubset(_parameters_of(dist)) and all(
             names.intersection(choices) for choices in needs
         ):
             fitting.append(dist)
@@ -209,7 +227,7 @@ def as_parameter(key: str, value: object) -> float:
         return as_number(value, key, least=-math.inf)
     if key in ("reliability", "failure"):
         return as_number(value, key, most=1)
-    return as_measure(value, key, above=key != "rate")
+    return as_measure(value, key, above=key not in ("rate", "shift"))
 
 
 def exponential(
@@ -233,17 +251,18 @@ def exponential(
     return _from_table(_stated("exponential", rate=rate, mean=mean, fit=fit, fpmh=fpmh))
 
 
-def weibull(shape: float, scale: float | str) -> Law:
+def weibull(shape: float, scale: float | str, *, shift: float | str = 0) -> Law:
     """A Weibull lifetime, whose survival is exp(-(age / scale) ** shape).
 
     Args:
         shape: Often called beta. Above 1 the component wears out.
         scale: Often called eta, the age by which 63.2% fail: a number, or text such as "9000 h".
+        shift: An age before which none fails, and from which the formula counts.
 
     >>> weibull(1.8, "9000 h")
     weibull(shape=1.8, scale='9000 h')
     """
-    return _from_table(_stated("weibull", shape=shape, scale=scale))
+    return _from_table(_stated("weibull", shape=shape, scale=scale, shift=shift))
 
 
 def lognormal(meanlog: float, sdlog: float) -> Law:

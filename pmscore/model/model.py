@@ -79,18 +79,32 @@ class Model:
         own["requirement"] = checks.as_requirement(self.requirement)
         if self.time_unit is None and self._unit_use() == {"stated"}:
             own.update(time_unit=IMPLIED_UNIT, unit_is_implied=True)
-        self._take_parts(self.types, self.common_causes)
+        own.update(self._taken(self.types, self.common_causes))
+        own.pop("type_of", None)  # it holds the types as they were before their units changed
         checks.check_names(self)
         scope, unit = self.scope, self.time_unit
         own["schedule"] = mapped(self.schedule, lambda phase: phase.resolved(scope, unit))
         checks.check_phases(self)
         checks.check_parts(self)
 
-    def _take_parts(self, types: Iterable[ComponentType], causes: Iterable[CommonCause]) -> None:
-        vars(self).update(
-            types=tuple(kind.in_unit(self.time_unit) for kind in types),
-            common_causes=tuple(cause.in_unit(self.time_unit) for cause in causes),
-        )
+    def _taken(
+        self, types: Iterable[ComponentType], causes: Iterable[CommonCause]
+    ) -> dict[str, object]:
+        """The fields for some types and causes, in this mission's unit and with its components."""
+        unit = self.time_unit
+        return {
+            "types": tuple(kind.in_unit(unit) for kind in types),
+            "common_causes": tuple(cause.resolved(self._members, unit) for cause in causes),
+        }
+
+    def _members(self, name: str) -> tuple[str, ...]:
+        """The components that a name means. A component's own name wins over a type's."""
+        types = self.scope.types
+        if name in self.type_of:
+            return (name,)
+        if name not in types:
+            raise ModelError(unknown("component", name, [*types, *self.type_of]))
+        return types[name].components
 
     def _unit_use(self) -> set[str]:
         """Whether some time or rate has its unit "stated", and whether some is "bare"."""
@@ -129,14 +143,8 @@ class Model:
         return Scope(types, self.gates)
 
     def components_in(self, names: Iterable[str]) -> frozenset[str]:
-        """The components that a list of components and types means. A component's name wins."""
-        types = self.scope.types
-        found: set[str] = set()
-        for name in names:
-            if name not in self.type_of and name not in types:
-                raise ModelError(unknown("component or type", name, [*types, *self.type_of]))
-            found.update([name] if name in self.type_of else types[name].components)
-        return frozenset(found)
+        """The components that a list of components and types means."""
+        return frozenset(chain.from_iterable(map(self._members, names)))
 
     # The schedule as stated
 
@@ -318,9 +326,9 @@ class Model:
     def with_parts(self, types: Iterable[ComponentType], causes: Iterable[CommonCause]) -> Model:
         """The same components and phases, which are not read again, with other numbers."""
         other = copy.copy(self)
+        vars(other).update(self._taken(types, causes))
         for key in ("type_of", "meta_types", "features"):
             vars(other).pop(key, None)
-        other._take_parts(types, causes)
         checks.check_parts(other)
         return other
 
@@ -332,7 +340,7 @@ class Model:
             raise ModelError(unknown("type", strange[0], known))
         types = [t.with_lifetime(laws[t.name]) if t.name in laws else t for t in self.types]
         causes = [
-            CommonCause(cause.name, cause.components, laws.get(cause.name, cause.lifetime))
+            CommonCause(cause.name, cause.named, laws.get(cause.name, cause.lifetime))
             for cause in self.common_causes
         ]
         return self.with_parts(types, causes)
@@ -369,6 +377,7 @@ class Model:
             or self.requirement is not None
             or self.unit_is_implied
             or any(kind.needs_format_2 for kind in self.types)
+            or any(cause.needs_format_2 for cause in self.common_causes)
             or any(isinstance(step, Cycle) or step.needs_format_2 for step in self.schedule)
         )
         return 2 if later else 1

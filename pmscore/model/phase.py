@@ -66,7 +66,7 @@ class Phase:
     passes: tuple[int, ...]
     _scope: Scope | None  # where its text names types or shared gates, what they stood for
     _written: Mapping[str, Any]
-    _drawn: Diagram | None  # a graph, whose attributes may give types and laws
+    drawn: Diagram | None  # a graph, whose attributes may give types and laws
 
     def __init__(
         self,
@@ -97,7 +97,7 @@ class Phase:
             structure, written = _read_structure(given, gates, drawn)
             vars(self).update(recurrence(repeat, replace, replace_failed))
         vars(self).update(name=name, stated=name, passes=(), duration=duration, structure=structure)
-        vars(self).update(_scope=None, _written=written, _drawn=drawn)
+        vars(self).update(_scope=None, _written=written, drawn=drawn)
         if caution := self.caution():
             warn(caution)
 
@@ -153,17 +153,24 @@ class Phase:
         if not passes and self._scope is None:
             return self
         name = f"{self.name}[{','.join(map(str, passes))}]" if passes else self.name
-        written = self._written if self._scope is None else {}
-        return self._with(name=name, passes=passes, repeat=1, _scope=None, _written=written)
+        return self._with(name=name, passes=passes, **self._self_contained())
 
     def alone(self) -> Phase:
         """A resolved phase or a pass, under its stated name, with nothing after it."""
-        once = self.as_pass(())
-        return once._with(name=self.stated, passes=(), repeat=1, replace=(), replace_failed=())
+        once = {"name": self.stated, "passes": (), "replace": (), "replace_failed": ()}
+        return self._with(**once, **self._self_contained())
+
+    def _self_contained(self) -> dict[str, object]:
+        return {"repeat": 1, "_scope": None, "_written": {} if self._scope else self._written}
+
+    @property
+    def is_short(self) -> bool:
+        """Whether its text names types or shared gates, which its mission has resolved."""
+        return self._scope is not None
 
     @property
     def needs_format_2(self) -> bool:
-        if self._scope is not None or recurrence_keys(self):
+        if self.is_short or recurrence_keys(self):
             return True
         structure = self.structure
         if not isinstance(structure, Formula):
@@ -221,7 +228,8 @@ class Phase:
         return (error.at(within) if within else error).at(f'phase "{self.name}"')
 
     @property
-    def _from_graph(self) -> bool:
+    def from_graph(self) -> bool:
+        """Whether its diagram came as a graph, and not as text."""
         return isinstance(self.structure, Network) and not self._written
 
     @property

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import reprlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -120,6 +120,20 @@ def mapped(steps: Sequence[Step], change: Callable[[Phase], Phase]) -> tuple[Ste
             vars(found[-1])["phases"] = mapped(step.phases, change)
         else:
             found.append(change(step))
+    return tuple(found)
+
+
+def with_repeats(steps: Sequence[Step], repeats: Mapping[str, int]) -> tuple[Step, ...]:
+    """The same schedule, with other repeats for the phases and cycles of some names."""
+    found: list[Step] = []
+    for step in steps:
+        repeat = repeats.get(step.name, step.repeat)
+        if isinstance(step, Cycle):
+            keys: dict[str, Any] = recurrence_keys(step) | {"repeat": repeat}
+            found.append(Cycle(step.name, with_repeats(step.phases, repeats), **keys))
+        else:
+            found.append(copy.copy(step))
+            vars(found[-1])["repeat"] = repeat
     return tuple(found)
 
 

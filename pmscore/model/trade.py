@@ -28,7 +28,7 @@ PARAMETERS: Mapping[str, Mapping[str, str]] = {
 }
 OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
 ALL_PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in PARAMETERS.values() for name in names})
-_COUNTED = {"fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
+RATE_UNITS = {"fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
 _MISPLACED = {
     "beta": "is a Weibull's shape; a common cause's share is beta_factor",
     **dict.fromkeys(["mtbf", "mttf", "fit"], 'goes with dist = "exponential"'),
@@ -46,8 +46,8 @@ def parameter(dist: str, key: str, value: object, time_unit: str | None) -> tupl
     if name in _MISPLACED:
         raise ModelError(f"the {dist} law has no {key}, which {_MISPLACED[name]}")
     if name == "rate":
-        return name, measured(value, key, time_unit, rate=True, unit=_COUNTED.get(word, ""))
-    if name in ("mean", "scale"):
+        return name, measured(value, key, time_unit, rate=True, unit=RATE_UNITS.get(word, ""))
+    if name in ("mean", "scale", "shift"):
         return name, measured(value, key, time_unit)
     return name, as_ratio(value, key)
 

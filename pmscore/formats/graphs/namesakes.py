@@ -28,7 +28,7 @@ class GraphNames:
         if not isinstance(phase.structure, Network) or not (names := self._new(phase.structure)):
             return phase
         # Its graph's attributes go by the old names, and are in `imported` by now.
-        return _changed(phase, structure=phase.structure.renamed(names), _drawn=None)
+        return _changed(phase, structure=phase.structure.renamed(names), drawn=None)
 
     def imported(self, imported: Imported) -> Imported:
         network = imported.structure

@@ -10,6 +10,7 @@ from typing import Any
 from pmscore.errors import ModelError, located
 from pmscore.formats import registry
 from pmscore.formats.basic_events import Conventions
+from pmscore.formats.graphs.namesakes import GraphNames
 from pmscore.formats.imported import Imported, members_of, merged
 from pmscore.formats.io.files import beside
 from pmscore.model.components import MAX_COUNTED, TYPE_KEYS, CommonCause, ComponentType
@@ -82,7 +83,7 @@ def model_from_dict(content: object, folder: Path) -> Model:
     phases = phases_in(schedule)
     listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
     causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
-    imports += [_drawn(phase, unit) for phase in phases if phase._drawn]
+    imports += [_drawn(phase, unit) for phase in phases if phase.drawn]
     gates = as_table(given.get("gates", {}), "gates", '{ power = "a | b" }')
     if "components" in given and "types" in given:
         raise ModelError("it has both components, which names a parts list, and types; keep one")
@@ -90,7 +91,10 @@ def model_from_dict(content: object, folder: Path) -> Model:
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
         types = _parts(types, folder, unit, schedule, gates)
     own_idle = _stating_idle(types)
-    types = _types(types, imports)
+    names = GraphNames(phases)
+    types, causes = names.types(_types(types, imports)), names.causes(causes)
+    schedule, imports = list(mapped(schedule, names.phase)), list(map(names.imported, imports))
+    phases = phases_in(schedule)
     conventions = _conventions(given.get("fault_trees", {}), imports)
     if any(imported.events for imported in imports):  # whose laws depend on the whole duration
         phases = list(
@@ -108,7 +112,7 @@ def _check_once(model: Model, imports: list[Imported]) -> None:
     """A constant that strikes once is tied to the first phase that has the event's own name."""
     events = {name for imported in imports for name in imported.events}
     for phase in model.stated:
-        unsure = len(model.passes(phase.name)) > 1 or phase._scope is not None
+        unsure = len(model.passes(phase.name)) > 1 or phase.is_short
         if unsure and not events.isdisjoint(phase.components):
             raise ModelError(
                 f'fault_trees: constants = "once" cannot follow the events into phase '
@@ -132,9 +136,9 @@ def check_version(content: object) -> None:
 def _drawn(phase: Phase, unit: str | None) -> Imported:
     from pmscore.formats.graphs.carried_types import carried_by
 
-    assert phase._drawn
+    assert phase.drawn
     with located(f'phase "{phase.name}"'):
-        return carried_by(phase._drawn, unit)
+        return carried_by(phase.drawn, unit)
 
 
 def _parts(
