@@ -36,7 +36,7 @@ _FORMATS = (
     Format("mission.workbook_writer", ".xlsx", "write_model"),
     Format("open_psa.reader", ".xml .opsa", _READS, "top house_events include deviates"),
     Format("graphs.reader", ".graphml .gml .csv .tsv .txt .xlsx", _READS, "source target failing"),
-    Format("r.systems", ".rds .rdata .rda", _READS, "object source target"),
+    Format("r.systems", ".rds .rdata .rda", _READS, "object source target failing"),
     Format("export.text", ".csv .json", "write_frame"),
     Format("export.xlsx", ".xlsx", "write_frame"),
     Format("export.parquet", ".parquet", "write_frame"),

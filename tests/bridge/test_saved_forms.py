@@ -1,11 +1,14 @@
 """The many ways in which R can save a system. R writes the files, and has no part in reading."""
 
+import math
+
 import pytest
 
 import pmscore
 from tests.bridge.recorded import BRIDGE, SAVED, assert_recorded, by_counts, types_of
 from tests.bridge.rscript import in_r
 from tests.bridge.systems import enumerated
+from tests.support import close
 
 SAVING = """
 library(igraph)
@@ -24,6 +27,11 @@ fit <- lm(dist ~ speed, cars)
 today <- Sys.time(); z <- 1i; steps <- 1:1e9; where <- new.env()
 save.image("crowded.RData")
 saveRDS(list(bridge, as.raw(1)), "with-bytes.rds")
+saveRDS(list(bridge, mean), "ascii-with-function.rds", ascii = TRUE)
+odd <- list(mean, stats::lm, as.environment("package:stats"), structure(as.raw(1:3), a = where),
+            compiler::cmpfun(eval(bquote(function() .(mean)(.(as.raw(1)))))),
+            (function(x) environment())(1))
+suppressWarnings(save(odd, where, bridge, file = "odd.RData"))
 factors <- bridge
 vertex_attr(factors)$compType <- factor(V(bridge)$compType)
 saveRDS(factors, "factors.rds")
@@ -39,6 +47,12 @@ saveRDS(set_vertex_attr(pair, "compType", 2:3, c(iconv("\\u00e9", "UTF-8", "lati
 saveRDS(set_vertex_attr(pair, "compType", 2:3, c(1, 2)), "numbers.rds")
 saveRDS(set_vertex_attr(pair, "compType", 2, "pump"), "untyped.rds")
 saveRDS(set_edge_attr(pair, "compType", value = "pipe"), "typed-edges.rds")
+ring <- set_edge_attr(make_ring(4), "failure", value = 0.1)
+saveRDS(ring, "ring.rds")
+saveRDS(set_vertex_attr(ring, "name", value = c("in", "hub", "out", "hub")), "hubs.rds")
+saveRDS(set_edge_attr(pair + edge("s", "a"), "label", value = "fibre"), "fibres.rds")
+saveRDS(set_vertex_attr(pair, "MTBF (h)", 2:3, list(10, 20)), "lives.rds")
+saveRDS(set_edge_attr(pair, "availability", value = 0.9), "availability.rds")
 saveRDS(list(graph = pair, signature = c(0, 2, 1, 0) / 3), "edges-fail.rds")
 saveRDS(list(graph = pair, signature = data.frame(a = 0, b = 0, c = 0, d = 0)), "with-table.rds")
 saveRDS(data.frame(T1 = 0:2, Probability = factor(c("0", "1/2", "1"))), "short-forms.rds")
@@ -57,7 +71,7 @@ def folder(tmp_path_factory):
     [
         *("plain.rds", "bzip2.rds", "xz.rds", "version2.rds", "ascii.rds", "crlf.rds"),
         *("ascii.RData", "version2.rda", "workspace.rds", "crowded.RData"),
-        *("factors.rds", "typed-ends.rds"),
+        *("factors.rds", "typed-ends.rds", "with-bytes.rds", "odd.RData"),
     ],
 )
 def test_every_form_of_the_bridge_gives_its_recorded_signature(name, folder):
@@ -93,12 +107,31 @@ def test_direction_types_and_what_fails_are_read(name, types, works, folder):
     [
         ("untyped", '"b" has no compType'),
         ("typed-edges", "a network whose edges fail"),
-        ("with-bytes", "only R can read .* save just what is needed"),
+        ("availability", '"availability" is not understood'),
+        ("ascii-with-function", "only R can read .* save just what is needed"),
     ],
 )
 def test_what_could_be_misread_is_refused(name, message, folder):
     with pytest.raises(pmscore.ModelError, match=message):
         pmscore.load(folder / f"{name}.rds")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "expected"),
+    [
+        ("ring", {"source": 1, "target": 3, "failing": "links"}, 0.19**2),
+        ("hubs", {"source": "in", "target": "out", "failing": "links"}, 0.19**2),
+        ("hubs", {"source": "in", "target": "hub#2", "failing": "links"}, 0.1 * 0.271),
+        ("lives", {"mission_time": "1 d"}, math.expm1(-2.4) * math.expm1(-1.2)),
+        ("availability", {"failing": "links", "columns": {"reliability": "availability"}}, 0.19**2),
+    ],
+)
+def test_a_saved_graph_is_read_as_any_other_graph_is(name, options, expected, folder):
+    assert pmscore.load(folder / f"{name}.rds", **options).unreliability() == close(expected)
+
+
+def test_saved_links_that_share_a_label_stay_apart(folder):
+    assert len(pmscore.load(folder / "fibres.rds", failing="links").phases[0].components) == 5
 
 
 def test_a_table_in_rs_short_forms_is_read(folder):

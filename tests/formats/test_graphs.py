@@ -133,7 +133,8 @@ def test_an_edge_list_with_no_header_keeps_its_first_link():
     [
         ("u,v\ns,hub\nHub,t\ns,t\n", '"hub" and "Hub" are taken as two different vertices'),
         ("u,v,name\ns,t,cable\n", "taken never to fail"),
-        ("u,v,probability\ns,t,0.9\n", '"probability" is not known'),
+        ("u,v,colour\ns,t,red\n", '"colour" is not known'),
+        ("u,v,type\ns,a,L\na,s,L\na,t,L\nt,a,L\n", "listed both ways"),
         ("u,v\ns,a\nb,t\n", "no path leads from s to t"),
     ],
 )
@@ -143,16 +144,8 @@ def test_a_doubtful_edge_list_is_questioned(content, words):
 
 
 def test_a_graph_objects_links_are_read_as_a_files_are():
-    with warned('key "probability" is not known'):
-        pmscore.Phase("p", 1, diagram=nx.Graph([("s", "t", {"probability": 0.9})]))
     phase = pmscore.Phase("p", 48, diagram=nx.Graph([("s", "t", {"MTBF (days)": 20})]))
     assert pmscore.Mission([], [phase], time_unit="h").reliability() == close(exp(-0.1))
-
-
-def test_a_links_chance_under_an_unknown_key_is_questioned():
-    nx.write_gml(nx.Graph([("s", "t", {"probability": 0.9, "weight": 2})]), "g.gml")
-    with warned('key "probability" is not known'):
-        pmscore.load("g.gml")
 
 
 def test_a_key_may_state_its_unit():
@@ -173,26 +166,16 @@ def graphml(body, keys=""):
     return written("g.graphml", f"<graphml>{keys}{graph}</graphml>")
 
 
-LINK = '<edge id="e" source="s" target="t"/>'
-KEY = '<key id="k" for="{}" attr.name="failure" attr.type="double"><default>0.1</default></key>'
-
-
-def test_a_default_in_graphml_applies_or_is_refused():
-    assert pmscore.load(graphml(LINK, KEY.format("edge"))).reliability() == close(0.9)
-    assert 'a default for "all"' in refusal(pmscore.load, graphml(LINK, KEY.format("all")))
-
-
 @pytest.mark.parametrize(
     ("body", "words"),
     [
         ('<edge source="s" target="x"/>', 'line 2: the edge leads to "x"'),
-        ('<edge source="s" target="t" directed="1"/>', "line 2: one-way and two-way"),
-        (LINK + LINK, 'line 2: two parallel edges have the id "e"'),
+        ('<edge source="s" target="t" directed="up"/>', "line 2: directed must be"),
         ("<hyperedge/>", "line 2: a second graph"),
         ('<node id="s"/>', 'node "s" is given more than once'),
-        ("<y:shape/>", "it cannot be read as a graph"),
+        ("<y:shape/>", "line 2: it cannot be read as a graph"),
         ("<edge>", "line 2: this is not valid XML"),
-        ('<node id="a"><data key="x">1</data></node>', "it cannot be read as a graph"),
+        ('<node id="a"><data key="x">1</data></node>', "line 2: it cannot be read as a graph"),
     ],
 )
 def test_graphml_that_would_be_misread_is_refused(body, words):
@@ -207,8 +190,8 @@ def test_graphml_that_would_be_misread_is_refused(body, words):
         ("g.csv", "u,v\nin,out\n", {}, "name the graph's two ends with source and target"),
         ("g.csv", "u,v\ns,t\n", {"source": "t"}, 'both "t"'),
         ("g.csv", "u,v\nin,s\ns,out\n", ENDS, '"s" is kept for an end'),
-        ("g.csv", "u,v,link\ns,a,L\na,t,L\n", {}, 'both "L"'),
-        ("g.csv", "u,v,link\ns,a,a\na,t,\n", {}, "both a vertex and a link"),
+        ("g.csv", "u,v,component\ns,a,L\na,t,L\n", {}, 'both "L"'),
+        ("g.csv", "u,v,component\ns,a,a\na,t,\n", {}, "both a vertex and a link"),
         ("g.csv", "u,v\ns,t\n", {"top": "x"}, "top does not apply to a .csv file"),
         ("g.xml", "<graphml/>", {}, "extension .graphml"),
     ],

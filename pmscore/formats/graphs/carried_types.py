@@ -11,9 +11,18 @@ from pmscore.formats.tables.part_types import types_of
 from pmscore.formats.tables.rows import Table
 from pmscore.model.graph import Diagram
 from pmscore.model.graph_attributes import states_law
+from pmscore.model.numerals import read_quantity
+from pmscore.model.units import as_time
+from pmscore.model.values import as_number
 
 DEFAULT_TYPE = "T1"  # as in ReliabilityTheory
 _SETTINGS = (*LAW_COLUMNS, "idle", "beta_factor")
+
+
+def lone_duration(mission_time: float | str) -> tuple[float, str | None]:
+    """The one phase's length. Its unit, as in "36 h", becomes that of the graph's laws."""
+    unit = (read_quantity(str(mission_time)) or (0, ""))[1] or None
+    return as_number(as_time(mission_time, "mission_time", unit), "mission_time"), unit
 
 
 def carried_by(diagram: Diagram, time_unit: str | None, *, alone: bool = False) -> Imported:

@@ -10,6 +10,7 @@ from pmscore.errors import LimitError, ModelError, listed
 from pmscore.formats.imported import Imported
 from pmscore.model.components import ComponentType
 from pmscore.model.formula import Formula, from_sets
+from pmscore.model.graph_attributes import key_of, states_law
 from pmscore.model.model import Model
 from pmscore.model.network import ENDS, Network
 from pmscore.model.phase import Phase
@@ -34,6 +35,11 @@ class RGraph:
 
 def system_of(graph: RGraph, signature_length: int | None = None) -> Imported:
     """A catalogue's signature has an entry for each thing that can fail, which tells what does."""
+    if states_law(dict.fromkeys(key_of(key)[0] for key in graph.edge_attributes if key != "dist")):
+        raise ModelError(
+            "its edges have distributions, and in a system only vertices fail; save it with "
+            "saveRDS() and read that file, which keeps them"
+        )
     names = [as_name(name, "vertex name") for name in graph.column("name")]
     require_distinct(names, "vertex")
     if missing := [end for end in ENDS if end not in names]:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import bz2
 import gzip
+import importlib
 import io
 import lzma
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -17,11 +19,14 @@ import numpy as np
 
 from pmscore.errors import LimitError, ModelError
 from pmscore.formats.io.files import MAX_FILE_BYTES, read_bytes
+from pmscore.formats.io.text import stated_encoding
+from pmscore.formats.r.parsing import parse
 
 MAX_UNPACKED_BYTES = 4 * MAX_FILE_BYTES
 MAX_SEQUENCE = 10_000_000
 _ALONE = 'in R, save just what is needed, as in saveRDS(system, "system.rds")'
 _DAMAGED = f"the file is damaged or cut short; {_ALONE}"
+_ZSTD = b"\x28\xb5\x2f\xfd"
 _UNPACKERS: dict[bytes, Callable[[io.BytesIO], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -118,15 +123,13 @@ class Saved:
             return str(char.value.decode(marked or self.encoding))
         except (UnicodeDecodeError, LookupError):
             raise ModelError(
-                f"the name {char.value!r} is in an unknown encoding; in R, pass the names through "
-                "enc2utf8() and save it again"
+                f"the name {char.value!r} is in an unknown encoding; give encoding, or in R pass "
+                "the names through enc2utf8() and save it again"
             ) from None
 
 
 def read_objects(path: Path) -> dict[str, Saved]:
     """A workspace's objects by name. The one object of an .rds file has the name ""."""
-    from rdata.parser import parse_data
-
     data = _unpacked(read_bytes(path))
     workspace = data.startswith(_WORKSPACES)
     if not workspace and not data.startswith(_SINGLE_OBJECTS):
@@ -134,7 +137,7 @@ def read_objects(path: Path) -> dict[str, Saved]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            parsed = parse_data(data, expand_altrep=False)
+            parsed = parse(data)
     except RecursionError:
         raise LimitError(f"it holds too many objects, or nests too deep; {_ALONE}") from None
     except NotImplementedError as error:
@@ -142,13 +145,14 @@ def read_objects(path: Path) -> dict[str, Saved]:
     except Exception:  # on damaged bytes the parser raises whatever it meets first
         raise ModelError(_DAMAGED) from None
     # In the C locale R calls its encoding ASCII, yet passes UTF-8 through.
-    native = parsed.extra.encoding
+    native = stated_encoding() or parsed.extra.encoding
     top = Saved(parsed.object, "utf-8" if native in (None, "ANSI_X3.4-1968", "ASCII") else native)
     return top._pairs(top.node) if workspace else {"": top}
 
 
 def _unpacked(data: bytes) -> bytes:
-    for magic, unpacker in _UNPACKERS.items():
+    unpackers = {_ZSTD: _zstd_opener()} if data.startswith(_ZSTD) else _UNPACKERS
+    for magic, unpacker in unpackers.items():
         if data.startswith(magic):
             try:
                 with unpacker(io.BytesIO(data)) as file:
@@ -159,6 +163,16 @@ def _unpacked(data: bytes) -> bytes:
                 raise LimitError(f"it unpacks to over {MAX_UNPACKED_BYTES >> 20} MiB; {_ALONE}")
             return unpacked
     return data
+
+
+def _zstd_opener() -> Any:
+    for module in ("compression.zstd", "backports.zstd"):  # Python has its own from 3.14
+        with suppress(ImportError):
+            return importlib.import_module(module).open
+    raise ModelError(
+        "it is compressed with zstd, which needs the package backports.zstd; install that, or in "
+        'R save it again with compress = "gzip"'
+    )
 
 
 def _as_r_text(number: float) -> str:

@@ -5,24 +5,42 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 from pmscore.errors import ModelError, listed, located, unknown
-from pmscore.formats.imported import Imported
-from pmscore.formats.r.graphs import RGraph, one_phase, system_of
+from pmscore.formats.graphs.carried_types import lone_duration
+from pmscore.formats.imported import Imported, one_phase
 from pmscore.formats.r.objects import Saved, read_objects
+from pmscore.formats.r.saved_graphs import Reading, imported_from
 from pmscore.model.model import Model
 from pmscore.model.values import as_name
 
 _MAX_DEPTH = 4
 
 
-def read_model(path: Path, object: str | int | None = None) -> Model:
-    name, system = _read(path, object)
-    return one_phase(system, name or "system")
+def read_model(
+    path: Path,
+    object: str | int | None = None,
+    source: Any = None,
+    target: Any = None,
+    failing: str | None = None,
+    mission_time: float | str = 1,
+) -> Model:
+    duration, unit = lone_duration(mission_time)
+    name, system = _read(path, object, Reading(source, target, failing, unit, alone=True))
+    return one_phase(system, name or "system", duration, unit)
 
 
-def read_structure(path: Path, object: str | int | None = None) -> Imported:
-    return _read(path, object)[1]
+def read_structure(
+    path: Path,
+    object: str | int | None = None,
+    source: Any = None,
+    target: Any = None,
+    failing: str | None = None,
+    *,
+    time_unit: str | None = None,
+) -> Imported:
+    return _read(path, object, Reading(source, target, failing, time_unit, alone=False))[1]
 
 
 def pick(
@@ -66,7 +84,7 @@ def _search(
             yield from _search(inner, longer, item, fits, depth - 1)
 
 
-def _read(path: Path, wanted: object) -> tuple[str, Imported]:
+def _read(path: Path, wanted: object, reading: Reading) -> tuple[str, Imported]:
     objects = read_objects(path)
     if objects and all("Probability" in saved.named() for saved in objects.values()):
         raise ModelError(
@@ -79,7 +97,7 @@ def _read(path: Path, wanted: object) -> tuple[str, Imported]:
         # Only Samaniego's signature, which is a vector, tells what fails. A table does not.
         vector = "signature" in entry and entry["signature"].kind != "VEC"
         length = len(entry["signature"].values()) if vector else None
-        return name, system_of(_graph(entry.get("graph", saved)), length)
+        return name, imported_from(entry.get("graph", saved), length, reading)
 
 
 def _is_graph(saved: Saved) -> bool:
@@ -92,30 +110,3 @@ def _is_system(saved: Saved) -> bool:
     return _is_graph(saved) or (
         "graph" in entry and "signature" in entry and _is_graph(entry["graph"])
     )
-
-
-def _graph(saved: Saved) -> RGraph:
-    """An igraph object is a list: size, directed, tails, heads, four indexes, attributes, ..."""
-    damaged = ModelError(
-        "its igraph object is damaged, or laid out in a way that is not known; in R, pass it "
-        "through igraph::upgrade_graph() and save it again"
-    )
-    try:
-        parts = saved.items()
-        (size,), (directed,), tails, heads = (part.values() for part in parts[:4])
-        vertices, edges = (part.named() for part in parts[8].items()[2:4])
-        links = [(int(tail), int(head)) for tail, head in zip(tails, heads, strict=True)]
-        ends = {end for link in links for end in link}
-        sound = min(ends, default=0) >= 0 and max(ends, default=-1) < size
-    except (ValueError, TypeError, IndexError, OverflowError):
-        raise damaged from None
-    if not sound:
-        raise damaged
-
-    def column(name: str) -> list[object]:
-        values = vertices[name].values() if name in vertices else []
-        if name in vertices and len(values) != size:
-            raise damaged
-        return values
-
-    return RGraph(column, links, bool(directed), list(edges))
