@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pmscore.errors import ModelError, listed, unknown
 from pmscore.model.graph_attributes import Attributes
 from pmscore.model.network import ENDS
-from pmscore.model.values import as_name
+from pmscore.model.values import as_name, look_alike
 
 Naming = dict[str, str]  # by each vertex's id
 
@@ -102,9 +102,9 @@ def name_links(spans: Sequence[Span], reserved: Collection[str]) -> list[Name]:
     """Only a shared `component` makes links one. `reserved` are the names of failing vertices."""
     components = _components(spans, reserved)
     labels = [_label(span.attributes) for span in spans]
-    bearers = Counter(labels)
+    bearers = Counter(look_alike(label) for label in labels if label)
     taken = {*reserved, *ENDS, *components}
-    alone = {label for label, n in bearers.items() if label and n == 1} - taken
+    alone = {label for label in labels if label and bearers[look_alike(label)] == 1} - taken
     taken |= alone
     repeats: Counter[str] = Counter()
     names = []

@@ -63,5 +63,7 @@ def _parsed(text: str) -> Any:
     except RecursionError:
         raise LimitError("its lists nest hundreds deep; no graph needs that") from None
     except faults as error:
-        cause = str(error)[:200]
+        # Its column is that of the rewritten text, which the user has not seen.
+        cause = re.sub(r" at \((\d+), \d+\)$", r" in line \1", str(error))
+        cause = cause if len(cause) < 200 else f"{cause[:150]} ... {cause[-30:]}"
         raise ModelError(f"it cannot be read as a graph: {cause}; export it again") from None
