@@ -221,16 +221,15 @@ def _law(chance: float | Exponential | Weibull, hours: float) -> AnyLaw:
     scaled = chance.faster(hours)
     if isinstance(scaled, Exponential):
         return as_law({"dist": "exponential", "rate": scaled.rate})
-    if not scaled.shift:
-        return as_law({"dist": "weibull", "shape": scaled.shape, "scale": scaled.scale})
-    from scipy.stats import weibull_min
-
-    return as_law(weibull_min(scaled.shape, loc=scaled.shift, scale=scaled.scale))
+    shift = {"shift": scaled.shift} if scaled.shift else {}
+    return as_law({"dist": "weibull", "shape": scaled.shape, "scale": scaled.scale} | shift)
 
 
 def _label(chance: Chance | None, hours: float) -> str:
     if isinstance(chance, Glm):
         return f"{_label(chance.demand, hours)} {_label(Exponential(chance.rate), hours)}"
+    if isinstance(chance, Weibull) and chance.shift:
+        return "shifted Weibull"  # missions may name the type so
     law = None if chance is None else _law(chance, hours)
     parameters = law.parameters if isinstance(law, Law) else {}
-    return " ".join(f"{key}={value:g}" for key, value in parameters.items()) or "shifted Weibull"
+    return " ".join(f"{key}={value:g}" for key, value in parameters.items())
