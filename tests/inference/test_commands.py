@@ -50,6 +50,12 @@ COMMANDS = {
     "band m.toml lives.csv --dist lognormal --points 9 --draws 200 --seed 1": lambda: pmscore.fit(
         LIVES, "lognormal"
     ).band(PAPER, points=9, draws=200, seed=1),
+    "fit lives.csv --shape 2 --ignore type --type pump": lambda: pmscore.fit(
+        {"pump": LIVES["unit"]}, shape=2
+    ).summary(),
+    "predict m.toml lives.csv --phase p1 --at 0 250 --alpha 2 3 --beta 1 4 --ignore type": (
+        predicted
+    ),
     "study m.toml v.csv --workers 2": lambda: pmscore.study(PAPER, pd.read_csv("v.csv")),
 }
 

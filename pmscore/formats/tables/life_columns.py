@@ -60,6 +60,13 @@ class _AnyCell(Doubt):
         return any(re.search(self.cells, folded(str(cell))) for cell in cells)
 
 
+class _Groups(Doubt):
+    """It sorts the units into groups, where a serial number would tell each from the others."""
+
+    def fits(self, heading: str, cells: Sequence[Any]) -> bool:
+        return 1 < len(set(map(str, cells))) < len(cells) and super().fits(heading, cells)
+
+
 _YES_OR_NO = r"[01](_0)?|true|false|yes|no|[tfyn]|x"
 _STILL_WORKED = (
     r"(^|_)(\w*censor\w*|suspen\w*|surviv\w*|run_?out|running|working|unfailed|no(t)?_fail\w*|"
@@ -71,6 +78,11 @@ DOUBTS = (
     Doubt(CENSORING.what, r"modes?|cause|reason|condition|flag|^code$", _YES_OR_NO, unless=MARKS),
     Doubt(CENSORING.what, "(?!)", CENSORING.cells, unless=MARKS),
     _AnyCell(CENSORING.what, "", _STILL_WORKED, unless=MARKS),
+    _Groups(
+        'the column "type"',
+        r"components?|parts?|items?|names?|models?|equipment|products?|kind|types?|subset|pn",
+        unless=("type",),
+    ),
     QUANTITY,
     Doubt(QUANTITY.what, r"^(weights?|wt|number|tested)$|case_weights?|at_risk|sample_size"),
     INTERVAL,
