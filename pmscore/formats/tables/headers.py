@@ -17,6 +17,7 @@ from pmscore.model.trade import ALL_PARAMETERS
 from pmscore.model.units import LONGEST_HEADING, hours_in, is_unit, split_heading
 from pmscore.model.values import folded
 
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 # Columns that describe a row, and that nobody expects to change a number.
 _DESCRIPTIVE = re.compile(
@@ -95,7 +96,7 @@ class Header:
                 if self.keep_others:
                     claims.setdefault(str(cell), []).append(Column(i))
             if spare := self._fallbacks.get(heading_word(cell)):
-                unit = self._unit(split_heading(str(cell))[1], spare)
+                unit = self._unit(_split(str(cell))[1], spare)
                 claims.setdefault(spare, []).append(Column(i, unit))
         for name in {name for name, _ in chosen.values() if name}:
             claims[name] = [Column(i, unit) for i, (n, unit) in chosen.items() if n == name]
@@ -186,7 +187,7 @@ class Header:
             return None, ""
         if name := self._known.get(folded(cell)):
             return name, ""
-        word, unit = split_heading(cell)
+        word, unit = _split(cell)
         name = self._known.get(folded(word))
         return name, self._unit(unit, name)
 
@@ -207,7 +208,7 @@ class Header:
                 name = choice.column
             for position in _headed(cells, choice.heading):
                 heading = str(cells[position])
-                own = heading if hours_in(heading) else self._unit(split_heading(heading)[1], name)
+                own = heading if hours_in(heading) else self._unit(_split(heading)[1], name)
                 chosen[position] = name, unit or own
         return chosen
 
@@ -227,7 +228,11 @@ def synonyms(**headings: str) -> dict[str, str]:
 
 def heading_word(heading: object) -> str:
     """A heading less its unit, its letter case and its punctuation."""
-    return folded(split_heading(str(heading))[0])
+    return folded(_split(str(heading))[0])
+
+
+def _split(heading: str) -> tuple[str, str]:
+    return split_heading(heading.translate(_WIDE_BRACKETS))
 
 
 def _headed(cells: list[Any], heading: str) -> list[int]:

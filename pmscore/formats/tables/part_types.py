@@ -40,7 +40,9 @@ class _Item:
 
     @property
     def components(self) -> Sequence[str]:
-        return self.listed or ComponentType(self.name, count=self.count or 1).components
+        if self.is_counted:
+            return ComponentType(self.name, count=self.count).components
+        return self.listed or [self.name]
 
 
 @dataclass
