@@ -167,3 +167,9 @@ def test_no_time_unit_is_needed_where_all_have_their_own():
     mission = one_phase(workbook("p.xlsx", BOM=parts), duration="1 year", time_unit=None)
     assert mission.reliability() == close(exp(-0.5))
     assert "time_unit" in refusal(one_phase, "p.xlsx", duration=1, time_unit=None)
+
+
+@pytest.mark.parametrize("header", ["Mass,MTTR\n,,-,kg,days", "Mass\uff08kg\uff09,MTTR [days]"])
+def test_units_may_stand_in_a_row_or_in_any_brackets(header):
+    (kind,) = one_phase(f"Unit,FIT,Qty,{header}\nRW,600,2,8,2\n", "any(RW)").types
+    assert (kind.mass, kind.repair) == (8, pmscore.exponential(mean=48))

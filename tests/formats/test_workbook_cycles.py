@@ -143,6 +143,7 @@ def test_each_recorded_mission_with_spares_or_upkeep_survives_a_workbook():
 @pytest.mark.filterwarnings("ignore::pmscore.PmscoreWarning")
 def test_every_key_survives_a_workbook():
     modes = {"open": {"FPMH": 3}, "shut": {"rate": "2 /year"}}
+    modes["worn"] = {"dist": "weibull", "shape": 2, "scale": 9, "shift": "1 h"}
     repair = {"dist": "lognormal", "meanlog": -1, "sdlog": 0.5}
     types = [
         ComponentType("a1, a2", count=2, modes=modes, needed=1, stress={"c": 2}, repair={"FIT": 9}),

@@ -11,7 +11,7 @@ from typing import Any
 from pmscore.errors import ModelError, PmscoreError, PmscoreWarning
 from pmscore.formats.io.files import replacing
 from pmscore.formats.mission.workbook import model_in
-from pmscore.formats.tables.law_cells import REPAIR, REPAIR_COLUMNS
+from pmscore.formats.tables.law_cells import REPAIR, REPAIR_COLUMNS, SHIFT
 from pmscore.formats.tables.sheet_writer import Sheet, write_sheets
 from pmscore.formats.tables.sheets import Workbook
 from pmscore.model.components import IDLE
@@ -37,11 +37,11 @@ _FORMAT_2 = {
 }
 _IF_USED = {
     "components": (
-        *("FPMH", "dormant", "start_failure", "initial_age"),
+        *("FPMH", SHIFT, "dormant", "start_failure", "initial_age"),
         *(*REPAIR_COLUMNS, "repair_in", "mass", "cost"),
     ),
     "phases": ("replace", "replace_failed"),
-    **dict.fromkeys(["laws", "common_causes"], ("FIT", "FPMH")),
+    **dict.fromkeys(["laws", "common_causes"], ("FIT", "FPMH", SHIFT)),
 }
 _LISTS = ("repair_in", "replace", "replace_failed")
 _TEXTS = {"component", "components", "type", "name", "phase", "mode", "gate", "formula", "cycle"}
@@ -112,18 +112,20 @@ def _columns(sheet: str, records: list[dict[str, Any]], version: int) -> list[st
 def _records(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
     records: dict[str, list[dict[str, Any]]] = {name: [] for name in _COLUMNS}
     for name, kind in content["types"].items():
-        shared = _with_lists(kind) | kind.get("lifetime", {}) | _repair(kind) | {"type": name}
+        shared = _with_lists(kind) | _law(kind.get("lifetime", {})) | _repair(kind) | {"type": name}
         members = kind.get("components", [name])
         records["components"] += [shared | {"component": item} for item in members]
         for key, column in (("per_phase", "phase"), ("modes", "mode"), ("stress", "phase")):
             for entry, value in kind.get(key, {}).items():
-                cells = {"stress": value} if key == "stress" else value
+                cells = {"stress": value} if key == "stress" else _law(value)
                 records["laws"].append({"type": name, column: entry, **cells})
     for gate, formula in content.get("gates", {}).items():
         records["gates"] += _continued({"gate": gate}, "formula", str(formula))
     _add_steps(records, content["phases"], None)
     for cause in content.get("common_causes", ()):
-        cells = cause | cause.get("lifetime", {}) | {"components": _listed(cause["components"])}
+        cells = (
+            cause | _law(cause.get("lifetime", {})) | {"components": _listed(cause["components"])}
+        )
         records["common_causes"].append(cells)
     settings = ["name", "time_unit", "format", *content.keys() & {"requirement"}]
     records["mission"] = [{"setting": key, "value": content.get(key)} for key in settings]
@@ -154,8 +156,12 @@ def _with_lists(keys: dict[str, Any]) -> dict[str, Any]:
     return keys | {key: _listed(keys[key]) for key in _LISTS if key in keys}
 
 
+def _law(table: dict[str, Any]) -> dict[str, Any]:
+    return {SHIFT if key == "shift" else key: value for key, value in table.items()}
+
+
 def _repair(kind: dict[str, Any]) -> dict[str, Any]:
-    law = dict(kind.get("repair", {}))
+    law = _law(kind.get("repair", {}))
     for unit in law.keys() & {"FIT", "FPMH"}:
         law["rate"] = f"{law.pop(unit)} {unit}"
     return {REPAIR + key: value for key, value in law.items()}

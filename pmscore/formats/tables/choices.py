@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
 from pmscore.errors import ModelError, located, unknown
 from pmscore.formats.io.text import encoded_as
-from pmscore.model.values import as_list, as_name, folded, require_distinct
+from pmscore.model.values import as_list, as_name, require_distinct
 
 TABLE_OPTIONS = ("columns", "ignore", "encoding")
 
@@ -65,19 +65,6 @@ def reading(
 
 def current_choices() -> tuple[Choice, ...]:
     return _CHOICES.get()
-
-
-def ignored(names: Iterable[str]) -> set[str]:
-    """Those that the user ignores, among names that head no table: a graph's attributes."""
-    offered = list(names)
-    found = set()
-    for choice in current_choices():
-        if choice.column is None:
-            named = {name for name in offered if folded(name) == folded(choice.heading)}
-            choice.headings += offered
-            choice.met |= bool(named)
-            found |= named
-    return found
 
 
 def _pairs(columns: object) -> list[tuple[str, str]]:

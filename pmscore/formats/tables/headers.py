@@ -17,7 +17,9 @@ from pmscore.model.trade import ALL_PARAMETERS
 from pmscore.model.units import LONGEST_HEADING, hours_in, is_unit, split_heading
 from pmscore.model.values import folded
 
-_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")  # as East Asian keyboards type them
+_WIDE_BRACKETS = str.maketrans(
+    "\uff08\uff09\uff3b\uff3d", "()[]"
+)  # as East Asian keyboards type them
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 # Columns that describe a row, and that nobody expects to change a number.
 _DESCRIPTIVE = re.compile(
@@ -269,7 +271,8 @@ def units_in(cells: Mapping[str, Any]) -> list[str] | None:
         if unit.lower() in ("-", "unit", "units"):
             unit = ""
         # A row such as "s, d" or "(0, 0), (0, 1)" holds names.
-        if unit and (column in NAME_COLUMNS or (unit == text and not is_unit(unit))):
+        known = is_unit(unit) or (column in ("mass", "cost") and not is_number(cell))
+        if unit and (column in NAME_COLUMNS or (unit == text and not known)):
             return None
         units.append(unit)
     return units

@@ -8,27 +8,32 @@ from typing import Any
 from pmscore.errors import ModelError, located
 from pmscore.formats.tables.rows import Row
 from pmscore.model import trade
-from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law
+from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law, family_of
 
-LAW_COLUMNS = ("dist", *trade.ALL_PARAMETERS)
+# A column headed just "shift" is more likely a crew's.
+SHIFT = "weibull_shift"
+_PARAMETERS = {key: key for key in trade.ALL_PARAMETERS} | {SHIFT: "shift"}
+LAW_COLUMNS = ("dist", *_PARAMETERS)
 REPAIR = "repair_"
-REPAIR_COLUMNS = tuple(REPAIR + key for key in ("dist", *trade.OWN_PARAMETERS[:6]))
+REPAIR_COLUMNS = tuple(
+    REPAIR + key for key in ("dist", "rate", "mean", "shape", "scale", "meanlog", "sdlog", SHIFT)
+)
 
 
 def law_in(row: Row, time_unit: str | None, prefix: str = "") -> AnyLaw | None:
     """From the columns that start with `prefix`. `dist` may be empty if the parameters show it."""
     keys = [name.removeprefix(prefix) for name in row.columns if name.startswith(prefix)]
     given = {
-        key: row.quantity(prefix + key)
+        _PARAMETERS[key]: row.quantity(prefix + key)
         for key in keys
-        if key in trade.ALL_PARAMETERS and row.has(prefix + key)
+        if key in _PARAMETERS and row.has(prefix + key)
     }
     dist = row.name(f"{prefix}dist") if row.has(f"{prefix}dist") else None
     if dist is None and not given:
         return None
     what = "its repair" if prefix else "its law"
     with located(row.place):
-        dist = dist or _family(list(given), prefix)
+        dist = dist or family_of(given)
         if len(given) > 1 and all(_meaning("exponential", key) for key in given):
             # A list often has both an MTBF and the rate that a formula made of it.
             laws = [_law({"dist": dist, key: given[key]}, time_unit, what) for key in given]
@@ -58,17 +63,3 @@ def _law(table: dict[str, Any], time_unit: str | None, what: str) -> AnyLaw:
 def _meaning(dist: str, key: str) -> str | None:
     name = trade.PARAMETERS[dist].get(key, key)
     return name if any(name in choices for choices in FAMILIES[dist]) else None
-
-
-def _family(keys: list[str], prefix: str) -> str:
-    fitting = []
-    for dist, needs in FAMILIES.items():
-        names = {_meaning(dist, key) for key in keys}
-        if None not in names and all(names.intersection(choices) for choices in needs):
-            fitting.append(dist)
-    if len(fitting) != 1:
-        raise ModelError(
-            f"{prefix}dist is empty, and {' and '.join(keys)} alone cannot settle the "
-            f"distribution; enter one of {', '.join(fitting or FAMILIES)}"
-        )
-    return fitting[0]

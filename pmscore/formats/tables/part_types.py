@@ -198,10 +198,9 @@ class _TypeReader:
                 said.add(row, row.number("stress"), "stress", where["phase"])
             whole = law is not None and not where  # a row that repeats the law repeats the rest
             for key, default in _DEFAULTS.items():
-                if row.has(key):
-                    said.add(row, _setting(row, key, self.time_unit), key)
-                elif whole and key in row.columns:
-                    said.add(row, default, key)
+                if key in row.columns and (whole or row.has(key)):
+                    value = _setting(row, key, self.time_unit) if row.has(key) else default
+                    said.add(row, value, key)
             repair = law_in(row, self.time_unit, REPAIR)
             if repair or (whole and "component" in row.columns):
                 said.add(row, repair, "repair")

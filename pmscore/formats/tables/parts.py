@@ -32,6 +32,7 @@ ALIASES = synonyms(
     rate="unit failure rate, hazard rate",
     shape="Weibull shape, Weibull beta",
     scale="Weibull scale, Weibull eta, characteristic life",
+    weibull_shift="Weibull location, Weibull gamma",
     count=(
         "quantity, qty, qnty, no off, number off, no of units, number of units, installed, fitted, "
         "qty installed, quantity installed, number installed, no installed, units installed, "

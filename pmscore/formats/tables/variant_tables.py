@@ -16,7 +16,7 @@ from pmscore.formats.tables.evidence import TableSource
 from pmscore.formats.tables.grids import Percent
 from pmscore.formats.tables.reader import Row, read_table
 from pmscore.model.model import Model
-from pmscore.model.units import Quantity, as_rate, as_ratio, as_time, is_unit
+from pmscore.model.units import Quantity, is_unit
 from pmscore.model.variants import Setting, settings_for
 
 _LABELS = (
@@ -24,7 +24,6 @@ _LABELS = (
     *("note", "notes", "comment", "comments", "remark", "remarks"),
 )
 _WITH_UNIT = re.compile(r"(.+?)\s*[(\[]([^()\[\]]+)[)\]]")
-_TIMES = ("duration", "mean", "scale")
 
 
 class Variants(NamedTuple):
@@ -91,7 +90,7 @@ def _plain(frame: pd.DataFrame, model: Model) -> Variants | None:
 
 def _settings(model: Model, names: list[str]) -> list[Setting]:
     if not names:
-        example = f"{model.phases[0].name}.duration"
+        example = f"{model.stated[0].name}.duration"
         raise ModelError(f'no column varies anything; add one, such as "{example}"')
     return settings_for(model, names)
 
@@ -106,8 +105,4 @@ def _value(row: Row, column: str, unit: str, setting: Setting, time_unit: str | 
     divided = unit == "%" and isinstance(row.cell(column), Percent)
     given = Quantity(given.number, given.unit or ("" if divided else unit))
     with located(row.place), located(column):
-        if (what := setting.parameter or setting.key) == "rate":
-            return setting.check(as_rate(given, what, time_unit))
-        if what in _TIMES:
-            return setting.check(as_time(given, what, time_unit))
-        return setting.check(as_ratio(given, what))
+        return setting.read(given, time_unit)
