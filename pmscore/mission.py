@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import importlib
 import os
 import reprlib
 import threading
@@ -18,6 +19,7 @@ from pmscore.analysis import reliability
 from pmscore.analysis.assumptions import idle_assumptions, redundancy
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
+from pmscore.analysis.importance.folded_cut_sets import folded_cut_sets, try_quickly
 from pmscore.analysis.importance.jumps import jumps
 from pmscore.analysis.importance.measures import importance
 from pmscore.analysis.plan import Plan
@@ -326,14 +328,36 @@ class Mission:
         """
         return cut_sets(self._model, self._compiled, top)
 
-    def count_cut_sets(self) -> int:
+    def count_cut_sets(self, *, quick: bool = False) -> int:
         """The exact number of minimal cut sets. It needs no lifetimes.
+
+        Args:
+            quick: Whether to give up, with a LimitError, where the work is long. What it finds is
+                kept for `cut_sets` and `jumps`.
 
         >>> mission.count_cut_sets()
         3
         """
         require(self._model, phases_of("count_cut_sets", len(self.phases)))
+        if quick:
+            try_quickly(self._compiled)
         return count_cut_sets(self._compiled)
+
+    def folded_cut_sets(self, top: int | None = 20) -> pd.DataFrame:
+        """The minimal cut sets with like ones in one row, such as any 3 of 40, the likeliest first.
+
+        A row's `failed` is a list of (k, components): k of each have failed by the end of `phase`.
+        It stands for so many `sets` of the `total`, and `probability` is that of at least one.
+
+        Args:
+            top: How many rows, or None for all.
+
+        >>> pumps = ComponentType("pump", count=3, lifetime={"rate": 0.001})
+        >>> row = Mission([pumps], [Phase("run", 10, "atleast(2, pump)")]).folded_cut_sets().iloc[0]
+        >>> row["failed"], int(row["sets"])
+        ([(2, ['pump1', 'pump2', 'pump3'])], 3)
+        """
+        return folded_cut_sets(self._model, self._compiled, top)
 
     def jumps(self, phase: str | None = None, *, top: int = 10) -> pd.DataFrame:
         """The likeliest failures that do no harm until a phase starts, and then end the mission.
@@ -400,6 +424,21 @@ class Mission:
         {'name': 'fill', 'duration': '10 h', 'works': 'all(pump)'}
         """
         return self._model.to_dict()
+
+    def plot(self, kind: str = "reliability", ax: Any = None, **options: Any) -> Any:
+        """Draw the mission, and return the Matplotlib Axes.
+
+        Args:
+            kind: "reliability", "unreliability", "losses", "risk", "importance", "diagram" or
+                "signature".
+            ax: The Axes to draw on. By default, those of a new pyplot figure.
+            options: Those of `pmscore.report.plot_KIND`, such as `label`, `by` or `phase`.
+
+        >>> from matplotlib.figure import Figure
+        >>> mission.plot("losses", Figure().add_subplot()).figure.savefig("losses.png")
+        """
+        # By name, as the plots are a layer above, and Matplotlib is slow to load.
+        return importlib.import_module("pmscore.report").plot(self, kind, ax, **options)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the mission, in the short form in which it was stated.

@@ -150,7 +150,8 @@ def test_long_work_shows_progress_on_a_terminal_and_ctrl_c_stops_it(tmp_path):
 
 @pytest.mark.parametrize("command", ["reliability", "importance"])
 def test_a_time_may_state_its_unit(run, command):
-    assert run(command, SPACE, "--at", "2 years") == run(command, SPACE, "--at", 17520)
+    words = command, SPACE, "--format", "csv", "--at"
+    assert run(*words, "2 years") == run(*words, 17520)
     assert "not a unit of time" in run(command, SPACE, "--at", "2 orbits", code=2)
     assert "in quotes" in run(command, SPACE, "--at", "launch", code=2)
 

@@ -49,6 +49,11 @@ def check_output(args: argparse.Namespace) -> None:
         raise ModelError(f"{path}: the result would replace its own input; choose another name")
 
 
+def is_for_people(args: argparse.Namespace) -> bool:
+    """Whether the result is to be read, and so may be folded. A frame keeps every row."""
+    return args.table_file is None and args.format in (None, "table")
+
+
 def emit(
     frame: pd.DataFrame,
     args: argparse.Namespace,

@@ -11,6 +11,8 @@ from pmscore import digits
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pmscore.mission import Mission
+
 
 def table(frame: pd.DataFrame, formats: Mapping[str, Callable[[Any], str]] | None = None) -> str:
     """Columns are left-aligned, so that the digits of probabilities line up."""
@@ -22,6 +24,18 @@ def table(frame: pd.DataFrame, formats: Mapping[str, Callable[[Any], str]] | Non
         widest = max(widths)
         columns.append([text + " " * (widest - n) for text, n in zip(cells, widths, strict=True)])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def groups_table(mission: Mission, groups: pd.DataFrame) -> str:
+    """Meta-types or a signature's groups, with runs of components and of passes folded."""
+    from pmscore.display.names import Names, joined
+
+    names = Names(mission)
+    formats: dict[str, Callable[[Any], str]] = {
+        "components": lambda own: joined(own, len(own)),
+        "phases": lambda own: names.phases(own, len(own)),
+    }
+    return table(groups, formats)
 
 
 def printable(text: str) -> str:

@@ -7,9 +7,11 @@ from pmscore.report.bars import plot_importance, plot_losses
 from pmscore.report.curves import plot_reliability, plot_unreliability
 from pmscore.report.diagrams import plot_diagram
 from pmscore.report.heat_map import plot_signature
+from pmscore.report.kinds import plot
 from pmscore.report.page import write_report
 
 __all__ = [
+    "plot",
     "plot_diagram",
     "plot_importance",
     "plot_losses",

@@ -9,13 +9,17 @@ from pathlib import Path
 import tomli_w
 
 import pmscore
+from pmscore.display.names import joined
+from pmscore.display.redundancy import has_standby, types_by_meaning
 from pmscore.errors import ModelError, located
 from pmscore.formats.io.files import read_bytes
 from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law
 from pmscore.model.network import Network
-from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, PageTable, joined
+from pmscore.model.schedule import phases_in, steps_in
+from pmscore.model.units import as_given
+from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, PageTable
 
 _MOST_ROWS, _MOST_LAWS, _MOST_NAMED = 100, 12, 12
 _PRINTED_LINES, _PRINTED_LETTERS = 150, 6_000
@@ -24,16 +28,19 @@ _PRINTED_LINES, _PRINTED_LETTERS = 150, 6_000
 def assumptions(mission: Mission) -> Iterator[Item]:
     causes = mission.common_causes or any(kind.beta_factor for kind in mission.types)
     general = [
-        "Every component works at the start, and nothing is repaired.",
+        f"Every component works at the start{_restoring(mission)}.",
         "The mission fails as soon as the current phase's structure does.",
         "Components fail independently"
         + (", but for the common causes below." if causes else ": no common cause is modelled."),
-        "The laws and the phases' durations are taken as known exactly.",
+        "The distributions and the phases' durations are taken as known exactly.",
     ]
-    if any(isinstance(phase.structure, Network) for phase in mission.phases):
+    if has_standby(mission.redundancy()):
+        general.append("A spare is switched in at once, and its failure while it waits is unseen.")
+    if any(kind.repair for kind in mission.types):
+        general.append("Each repair starts at once, with a crew of its own, and leaves it as new.")
+    if any(isinstance(phase.structure, Network) for phase in phases_in(mission.schedule)):
         general.append("In a network, blocks fail and links do not.")
     yield Bullets([*general, *_while_idle(mission)])
-    mission._model.warn_of_unused()  # the page's reader did not see it loaded
     rows = [(kind.name, joined(kind.components), _laws(kind)) for kind in mission.types]
     yield _table("Type", rows)
     if mission.common_causes:
@@ -42,11 +49,20 @@ def assumptions(mission: Mission) -> Iterator[Item]:
         yield _table("Cause", rows)
 
 
+def _restoring(mission: Mission) -> str:
+    if not is_maintained(mission):
+        return ", and nothing is repaired or replaced"
+    return ". Nothing is repaired or replaced but as stated, and nothing mends a lost mission"
+
+
+def is_maintained(mission: Mission) -> bool:
+    replaces = (step.replace or step.replace_failed for step in steps_in(mission.schedule))
+    return any(replaces) or any(kind.repair for kind in mission.types)
+
+
 def _while_idle(mission: Mission) -> Iterator[str]:
     """The commonest behaviour comes last, where it needs no long list of names."""
-    alike: dict[str, list[str]] = {}
-    for name, meaning in mission.idle_assumptions().items():
-        alike.setdefault(meaning, []).append(name)
+    alike = types_by_meaning(mission.idle_assumptions())
     for n, (meaning, names) in enumerate(sorted(alike.items(), key=lambda item: len(item[1])), 1):
         which = f"a component of type {joined(names, _MOST_ROWS)}"
         if n == len(alike) and len(names) > _MOST_NAMED:
@@ -56,7 +72,7 @@ def _while_idle(mission: Mission) -> Iterator[str]:
 
 def _table(first: str, rows: list[tuple[str, str, str]]) -> PageTable:
     caption = f"The first {_MOST_ROWS} of {len(rows):,}; the input below has them all."
-    columns = [first, "Components", "Lifetime"]
+    columns = [first, "Components", "Lifetime distribution"]
     return PageTable(columns, "lll", rows[:_MOST_ROWS], caption * (len(rows) > _MOST_ROWS))
 
 
@@ -73,6 +89,11 @@ def _laws(kind: ComponentType) -> str:
         lines.append(f"ageing {joined(f'at {v:g} times in {p}' for p, v in kind.stress.items())}")
     if kind.beta_factor:
         lines.append(f"common cause: beta factor {kind.beta_factor:g}")
+    if kind.initial_age:
+        lines.append(f"initial age {as_given(kind.initial_age)}")
+    if kind.repair:
+        where = f", only in {joined(kind.repair_in)}" if kind.repair_in else ""
+        lines.append(f"time to repair: {_law(kind.repair)}{where}")
     return "\n".join(lines)
 
 

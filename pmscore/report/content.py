@@ -93,14 +93,3 @@ def within_reach(what: str, make: Callable[[], Iterable[Item]]) -> list[Item]:
                 warning.message, warning.category, warning.filename, warning.lineno
             )
     return items
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
-def joined(names: Iterable[str], most: int = 12) -> str:
-    """Names with commas, cut short where there are many."""
-    names = list(names)
-    rest = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(names[:most]) + rest

@@ -15,6 +15,7 @@ from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, listed
 from pmscore.formats.tables.reader import read_table
 from pmscore.mission import Mission
+from pmscore.report.time_axis import spans_of
 
 _POINTS = 300
 _BAND = ("t", "reliability", "low", "high")
@@ -36,7 +37,7 @@ def own_curve(mission: Mission, column: str, widths: FloatArray | None) -> Curve
     t, values = frame["t"].to_numpy(), frame[column].to_numpy()
     if widths is None:
         return Curve(t, values)
-    changes = mission._model.timeline.changes
+    changes = spans_of(mission)[1]
     places = np.append(0, widths.cumsum())
     more = np.interp((np.arange(_POINTS // 2) + 0.5) / (_POINTS // 2), places, changes)
     more = more[~np.isin(more, t)]

@@ -10,7 +10,10 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
+from pmscore import digits
 from pmscore.arrays import FloatArray
+from pmscore.display.requirement import allowed_loss
+from pmscore.display.stages import has_cycles
 from pmscore.mission import Mission
 from pmscore.report.canvas import (
     BLUE,
@@ -29,8 +32,9 @@ SIZE = (WIDTH, 3.4)
 FLAT = 1e-9  # below this unreliability, the ticks of R would be rows of nines
 _DECADES = 12
 _MOST_DOTS, _MOST_JUMPS = 30, 150  # more would hide the curve, which still holds them all
-_COLOURS = (BLUE, "#2a9d6f", "#8e4fa8", "#b5313b", "#5c5c5c")
+_COLOURS = (BLUE, "#2a9d6f", "#8e4fa8", "#8a6d1d", "#5c5c5c")
 _CURVE, _JUMPS, _SHADE, _REMARK = "curve", "jumps", "band", "remark"
+_REQUIREMENT, _RED = "requirement", "#b5313b"
 
 
 def plot_reliability(
@@ -41,10 +45,20 @@ def plot_reliability(
     label: str | None = None,
     to_scale: bool = False,
 ) -> Axes:
-    """R(t), with its phases named and its jumps marked.
+    """R(t), with its phases and cycles named, its jumps marked, and a line at its requirement.
 
-    `band` has the columns t, reliability, low and high, and is drawn in place of the mission's own
-    curve. Short phases are widened, and the axis says so, unless `to_scale`.
+    Args:
+        mission: The mission to draw.
+        ax: The Matplotlib Axes to draw on. By default, those of a new pyplot figure.
+        band: A frame of t, reliability, low and high, to draw in place of the mission's own curve.
+        label: The curve's name in the legend, which curves on one Axes share.
+        to_scale: Whether to keep time to scale. If not, short phases are widened, and it says so.
+
+    >>> from pmscore import ComponentType, Mission, Phase
+    >>> pumps = ComponentType("pump", count=2, lifetime={"rate": 0.001})
+    >>> mission = Mission([pumps], [Phase("fill", 9, "all(pump)"), Phase("hold", 90, "any(pump)")])
+    >>> plot_reliability(mission, label="as designed").get_ylabel()
+    'reliability, R(t)'
     """
     ax = _plot(mission, ax, "reliability", band, label, to_scale)
     ax.set_ylabel("reliability, R(t)")
@@ -66,7 +80,21 @@ def plot_unreliability(
     label: str | None = None,
     to_scale: bool = False,
 ) -> Axes:
-    """1 - R(t) on a log scale, which shows a rare failure. The options are plot_reliability's."""
+    """1 - R(t) on a log scale, which shows a rare failure.
+
+    Args:
+        mission: The mission to draw.
+        ax: The Matplotlib Axes to draw on. By default, those of a new pyplot figure.
+        band: A frame of t, reliability, low and high, to draw in place of the mission's own curve.
+        label: The curve's name in the legend, which curves on one Axes share.
+        to_scale: Whether to keep time to scale. If not, short phases are widened, and it says so.
+
+    >>> from pmscore import ComponentType, Mission, Phase
+    >>> pumps = ComponentType("pump", count=2, lifetime={"rate": 0.001})
+    >>> mission = Mission([pumps], [Phase("fill", 9, "all(pump)"), Phase("hold", 90, "any(pump)")])
+    >>> plot_unreliability(mission).get_yscale()
+    'log'
+    """
     ax = _plot(mission, ax, "unreliability", band, label, to_scale)
     ax.set_ylabel("unreliability, 1 - R(t)")
     ends = [values.max() for values in _drawn(ax) if values.any()]
@@ -107,11 +135,13 @@ def _plot(
     line.set_label("" if label is None else str(label))
     if bounds is not None:
         ax.fill_between(t, *bounds, color=colour, alpha=0.18, linewidth=0, gid=_SHADE)
+    if mission.requirement is not None:
+        _mark_requirement(ax, mission.requirement, column)
     # Rounding can part the two sides of a phase change at which nothing is lost.
     moved = ~np.isclose(values[:-1], values[1:], rtol=1e-14, atol=0)
     jumps = np.flatnonzero((t[:-1] == t[1:]) & moved)
     if 0 < len(jumps) <= _MOST_JUMPS:
-        few = len(jumps) <= _MOST_DOTS
+        few = len(jumps) <= (_MOST_DOTS // 3 if has_cycles(mission) else _MOST_DOTS)
         ends = np.stack([values[jumps], values[jumps + 1], np.full(len(jumps), np.nan)], axis=1)
         ax.plot(
             t[jumps].repeat(3),
@@ -126,6 +156,13 @@ def _plot(
     return ax
 
 
+def _mark_requirement(ax: Axes, requirement: float, column: str) -> None:
+    level = requirement if column == "reliability" else allowed_loss(requirement)
+    label = f"requirement, R = {digits.time(requirement)}"
+    if level and not any(line.get_label() == label for line in ax.lines):
+        ax.axhline(level, color=_RED, linestyle="--", linewidth=1.1, gid=_REQUIREMENT, label=label)
+
+
 def _drawn(ax: Axes) -> list[FloatArray]:
     return [np.asarray(line.get_ydata()) for line in ax.lines if line.get_gid() == _CURVE]
 
@@ -135,12 +172,14 @@ def _explain(ax: Axes, corner: str) -> None:
     entries: list[tuple[Artist, str]] = [
         (line, str(line.get_label()))
         for line in ax.lines
-        if line.get_gid() == _CURVE and line.get_label()
+        if line.get_gid() in (_CURVE, _REQUIREMENT) and line.get_label()
     ]
     for mark, meaning in ((_SHADE, "uncertainty band"), (_JUMPS, "jump as a phase starts")):
         entries += [(a, meaning) for a in ax.get_children() if a.get_gid() == mark][:1]
     if entries:
-        legend(ax, entries, loc=corner)
+        # The requirement's line may run through any corner.
+        crossed = any(line.get_gid() == _REQUIREMENT for line in ax.lines)
+        legend(ax, entries, loc="best" if crossed else corner)
 
 
 def _remark(ax: Axes, text: str) -> None:

@@ -14,8 +14,10 @@ from matplotlib.text import Text
 
 from pmscore.errors import LimitError, listed, located
 from pmscore.mission import Mission
+from pmscore.model.components import beta_cause
 from pmscore.model.formula import Formula
 from pmscore.model.phase import Phase, Structure
+from pmscore.model.schedule import phases_in
 from pmscore.report.canvas import BLUE, GREY, INK, ORANGE, axes_for, room
 from pmscore.report.drawing import FONT, PAGE_WIDTH, Block, Drawing, Point, note, stacked
 from pmscore.report.formula_layout import formula_rows
@@ -28,6 +30,8 @@ _TALLEST, _GAP = 2_400.0, 22.0
 _COLOURS = {  # the face and the edge
     "component": ("#e4eef8", BLUE),
     "repeated": ("#fdeedb", ORANGE),
+    "spare": ("#ffffff", BLUE),
+    "repeated spare": ("#ffffff", ORANGE),
     "part": ("#d9dde3", INK),
     "frame": ("#ffffff", INK),
     "vote": ("#ffffff", INK),
@@ -39,21 +43,30 @@ _COLOURS = {  # the face and the edge
 def plot_diagram(
     mission: Mission, ax: Axes | None = None, *, phase: str | int | None = None
 ) -> Axes:
-    """The block diagram of a phase, or of every phase: it works while a path leads from s to t.
+    """Block diagrams: a phase works while working blocks lead from s to t. Spares are dashed.
 
     A diagram that is too large to read is a LimitError.
+
+    Args:
+        mission: The mission to draw.
+        ax: The Matplotlib Axes to draw on. By default, those of a new pyplot figure.
+        phase: The phase or the cycle to draw. By default, every phase.
+
+    >>> from pmscore import ComponentType, Mission, Phase
+    >>> pumps = ComponentType("pump", count=2, lifetime={"rate": 0.001})
+    >>> mission = Mission([pumps], [Phase("fill", 9, "all(pump)"), Phase("hold", 90, "any(pump)")])
+    >>> plot_diagram(mission, phase="hold").has_data()
+    True
     """
     drawing = diagram_of(mission, phase)
     return draw(drawing, axes_for(ax, size_of(drawing, ZOOM)))
 
 
 def diagram_of(mission: Mission, phase: str | int | None) -> Drawing:
-    phases = mission.phases
+    phases = phases_in(mission.schedule if phase is None else [mission.phase(phase)])
     whole = Drawing()
     x = y = 0.0
-    for alike in by_structure(
-        phases if phase is None else [phases[mission._model.phase_index(phase)]]
-    ):
+    for alike in by_structure(phases):
         if whole.height > _TALLEST:
             raise LimitError(
                 "the phases' diagrams are too many for one picture; give one as phase (--phase)"
@@ -83,18 +96,31 @@ def rows_of(mission: Mission, phase: Phase) -> list[Drawing]:
     """The phase's diagram, then a line for each common cause, as no block can show one."""
     structure = phase.structure
     with located(f'phase "{phase.name}"'):
-        rows = (
-            formula_rows(structure) if isinstance(structure, Formula) else network_rows(structure)
-        )
+        if isinstance(structure, Formula):
+            rows = formula_rows(structure, _counted(mission))
+        else:
+            rows = network_rows(structure)
     used = set(phase.components)
+    causes = [(beta_cause(kind), kind.components) for kind in mission.types if kind.beta_factor]
+    causes += [(cause.name, cause.components) for cause in mission.common_causes]
     remarks = [
-        note(f'Common cause "{cause.components[0]}" fails {listed(struck)} at once.')
-        for cause in mission._model.meta_types
-        if (struck := [name for name in cause.strikes if name in used])
+        note(f'Common cause "{cause}" fails {listed(struck)} at once.')
+        for cause, strikes in causes
+        if (struck := [name for name in strikes if name in used])
     ]
     if len(remarks) > 8:
         remarks[7:] = [note(f"{len(remarks) - 7:,} more common causes strike this phase.")]
     return [*rows, stacked(remarks, 2)] if remarks else rows
+
+
+def _counted(mission: Mission) -> dict[str, tuple[str, int]]:
+    """The type and the number of each component that is named for them, as a count names it."""
+    return {
+        name: (kind.name, number)
+        for kind in mission.types
+        for number, name in enumerate(kind.components, 1)
+        if name == f"{kind.name}{number}"
+    }
 
 
 def size_of(drawing: Drawing, scale: float) -> tuple[float, float]:
@@ -113,8 +139,11 @@ def draw(drawing: Drawing, ax: Axes) -> Axes:
     thickness = 0.8 * min(scale, ZOOM)
     faces, edges = zip(*(_COLOURS[item.kind] for item in drawing.blocks), strict=True)
     shapes = [_shape(item) for item in drawing.blocks]
+    dashes = ["--" if item.kind.endswith("spare") else "-" for item in drawing.blocks]
     collections = (
-        PatchCollection(shapes, facecolors=faces, edgecolors=edges, linewidths=thickness),
+        PatchCollection(
+            shapes, facecolors=faces, edgecolors=edges, linewidths=thickness, linestyles=dashes
+        ),
         LineCollection(drawing.wires, colors=INK, linewidths=thickness, capstyle="round"),
         PolyCollection([_head(*arrow) for arrow in drawing.arrows], color=INK, linewidths=0),
     )

@@ -12,12 +12,15 @@ FONT = 8.0
 PAGE_WIDTH, PAGE_HEIGHT = 496.0, 600.0
 SHRINK = 0.7  # the least scale at which a row is still legible
 LINE = 1.25 * FONT
+ROW_GAP = 10.0
 END = 14.0  # the diameter of s, of t, and of a mark where a row breaks
 _LONGEST_LINE = 110.0
 _MOST_LINES = 4
 
 Point: TypeAlias = tuple[float, float]
-Kind: TypeAlias = Literal["component", "repeated", "part", "frame", "vote", "end", "break"]
+Kind: TypeAlias = Literal[
+    "component", "repeated", "spare", "repeated spare", "part", "frame", "vote", "end", "break"
+]
 
 
 class Block(NamedTuple):
@@ -102,7 +105,7 @@ def wrapped(text: str, most: float) -> list[str]:
     return [*lines, text[start:]]
 
 
-def stacked(drawings: list[Drawing], gap: float = 10) -> Drawing:
+def stacked(drawings: list[Drawing], gap: float = ROW_GAP) -> Drawing:
     whole = Drawing()
     for i, drawing in enumerate(drawings):
         whole.put(drawing, 0, whole.height + gap * (i > 0))

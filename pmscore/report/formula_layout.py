@@ -9,6 +9,7 @@ from __future__ import annotations
 import itertools
 import math
 from collections import Counter
+from collections.abc import Mapping
 
 from pmscore.model.formula import Formula
 from pmscore.report import lettering
@@ -21,6 +22,7 @@ from pmscore.report.drawing import (
     SHRINK,
     Block,
     Drawing,
+    Kind,
     Note,
     block,
     note,
@@ -32,30 +34,34 @@ from pmscore.report.formula_tree import Arrangement, success_tree
 MOST_BLOCKS = 800
 _MOST_GATES, _MOST_INPUTS = 2_000, 50_000  # past these, it is not worth simplifying
 _MOST_LISTED = 100  # components in one frame
+_MOST_SPELT_OUT = 8  # like components in one group, each with a block of its own
 _MOST_REPEATED = 6  # blocks in a group that is drawn again wherever it is used
 _GAP, _RAIL, _SPACING = 8.0, 5.0, 4.0
 _BLOCK = LINE + 4  # the height of a block with a short name
 _WIDEST, _TALLEST = PAGE_WIDTH - 2 * (END + _GAP), 420.0
 
 
-def formula_rows(formula: Formula) -> list[Drawing]:
+def formula_rows(formula: Formula, counted: Mapping[str, tuple[str, int]]) -> list[Drawing]:
+    """A long run of `counted` components, each a type and a number, is drawn as one block."""
     inputs = sum(len(gate.inputs) for gate in formula.gates)
     if len(formula.gates) > _MOST_GATES or inputs > _MOST_INPUTS:
         raise too_large(f"{len(formula.gates):,} gates with {inputs:,} inputs")
-    rows = _FormulaLayout(formula).rows()
+    rows = _FormulaLayout(formula, counted).rows()
     if max(row.height for row in rows) > PAGE_HEIGHT / SHRINK:
         raise too_large("a vote among more than a page can hold")
     return rows
 
 
 class _FormulaLayout:
-    def __init__(self, formula: Formula) -> None:
+    def __init__(self, formula: Formula, counted: Mapping[str, tuple[str, int]]) -> None:
         self.groups, self.top = success_tree(formula)
         self.uses = Counter(item for group in self.groups.values() for item in group.members)
+        self.names = [f"not {name}[{mode}]" if mode else name for name, mode in formula.events]
+        self.kinds = self._kinds(formula)
+        for index, group in self.groups.items():
+            self.groups[index] = self._with_runs(group, counted)
         if (blocks := self._blocks()) > MOST_BLOCKS:
             raise too_large(f"{blocks:,} blocks (the limit is {MOST_BLOCKS})")
-        self.names = [f"not {name}[{mode}]" if mode else name for name, mode in formula.events]
-        self.repeated = self._repeated(formula)
         self.drawn: dict[int, Drawing] = {}
         self.parts: list[int] = []
         self.breaks = itertools.count(1)
@@ -70,6 +76,37 @@ class _FormulaLayout:
             else sum(m < 0 or self.uses[m] > 1 for m in group.members)
             for group in self.groups.values()
         )
+
+    def _kinds(self, formula: Formula) -> list[Kind]:
+        repeated = self._repeated(formula)
+        looks: tuple[Kind, ...] = ("component", "repeated", "spare", "repeated spare")
+        return [
+            looks[(~i in repeated) + 2 * (event.component in formula.spares)]
+            for i, event in enumerate(formula.events)
+        ]
+
+    def _with_runs(self, group: Arrangement, counted: Mapping[str, tuple[str, int]]) -> Arrangement:
+        """The group, with a new event for each run of like components that look alike."""
+
+        def run_of(place: int) -> object:
+            member = group.members[place]
+            if member >= 0 or self.names[~member] not in counted:
+                return place
+            kind, number = counted[self.names[~member]]
+            return kind, number - place, self.kinds[~member]
+
+        if len(group.members) <= _MOST_SPELT_OUT:
+            return group
+        members: list[int] = []
+        for _, places in itertools.groupby(range(len(group.members)), run_of):
+            run = [group.members[place] for place in places]
+            if len(run) > 3:
+                text = f"{self.names[~run[0]]} to {self.names[~run[-1]]}"
+                self.names.append(f"all of {text}" if group.in_series else text)
+                self.kinds.append(self.kinds[~run[0]])
+                run = [~(len(self.names) - 1)]
+            members += run
+        return group._replace(members=tuple(members), folded=len(group.members) - len(members))
 
     def _repeated(self, formula: Formula) -> set[int]:
         """The events whose component the phase depends on by more than one way."""
@@ -110,7 +147,7 @@ class _FormulaLayout:
 
     def _member(self, index: int, width: float = _WIDEST, height: float = math.inf) -> Drawing:
         if index < 0:
-            return block(self.names[~index], "repeated" if index in self.repeated else "component")
+            return block(self.names[~index], self.kinds[~index])
         drawing = self.drawn[index]
         shared = self.uses[index] > 1 and len(drawing.blocks) > _MOST_REPEATED
         if index not in self.parts:
@@ -121,13 +158,14 @@ class _FormulaLayout:
 
     def _group(self, group: Arrangement) -> Drawing:
         if group.in_series:
-            return _series([self._member(member) for member in group.members])
+            return _series([self._member(member) for member in group.members] or [Drawing()])
         count = len(group.members)
-        if _is_list(group) or count * (_BLOCK + _SPACING) > _TALLEST:
+        if group.folded or _is_list(group) or count * (_BLOCK + _SPACING) > _TALLEST:
             frame = self._frame(group)
             pages = math.ceil(frame.height / _TALLEST)
-            return self._in_lots(group, pages) if group.k == 1 and pages > 1 else frame
-        vote = None if group.k == 1 else block(f"{group.k} of {count}", "vote")
+            plain = group.k == 1 and not group.standby and not group.folded
+            return self._in_lots(group, pages) if plain and pages > 1 else frame
+        vote = None if group.k == 1 and not group.standby else block(_title(group), "vote")
         width = _WIDEST - 2 * _RAIL - (vote.width + _RAIL if vote else 0)
         heights = [self.drawn[m].height if m >= 0 else _BLOCK for m in group.members]
         # Where the branches are too tall together, the tallest become parts.
@@ -159,7 +197,7 @@ class _FormulaLayout:
         items = [self._member(member, _WIDEST - 2 * _SPACING, 60) for member in members]
         if left_out:
             items.insert(-1, Drawing(10, _BLOCK, notes=[Note(1, LINE / 2 + 2, "…")]))
-        title = f"{group.k:,} of {len(group.members):,}"
+        title = _title(group)
         title += f" ({left_out:,} not shown)" if left_out else ""
         across, down = (max(getattr(i, side) for i in items) + 3 for side in ("width", "height"))
         square = round(math.sqrt(len(items) * down / across * (1 if len(items) < 13 else 3)))
@@ -172,6 +210,10 @@ class _FormulaLayout:
         frame.level = frame.height / 2
         frame.blocks.insert(0, Block(0, 0, frame.width, frame.height, "", "frame"))
         return frame
+
+
+def _title(group: Arrangement) -> str:
+    return f"{group.k:,} of {group.size:,}{', standby' if group.standby else ''}"
 
 
 def _is_list(group: Arrangement) -> bool:

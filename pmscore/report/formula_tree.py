@@ -13,10 +13,16 @@ class Arrangement(NamedTuple):
 
     k: int
     members: tuple[int, ...]
+    standby: bool = False  # the first k are on line
+    folded: int = 0  # how many more members there are, where one stands for a run of them
+
+    @property
+    def size(self) -> int:
+        return len(self.members) + self.folded
 
     @property
     def in_series(self) -> bool:
-        return self.k == len(self.members)
+        return self.k == self.size
 
 
 def success_tree(formula: Formula) -> tuple[dict[int, Arrangement], int]:
@@ -29,20 +35,24 @@ def success_tree(formula: Formula) -> tuple[dict[int, Arrangement], int]:
         # k failures of n end the group, so it needs all but k - 1.
         k = len(inputs) - k + 1 if formula.fails else k
         members = [stands_for.get(item, item) for item in inputs]
-        if k in (1, len(inputs)):
-            series, flat = k > 1, list[int]()
+        standby = index in formula.standbys and k < len(inputs)
+        if k in (1, len(inputs)) and not standby:
+            series, flat = k != 1, list[int]()
             for item, member in zip(inputs, members, strict=True):
                 inner = groups[member] if member >= 0 and uses[item] == 1 else None
-                alike = inner is not None and (inner.in_series if series else inner.k == 1)
+                alike = (
+                    inner and not inner.standby and (inner.in_series if series else inner.k == 1)
+                )
                 flat += inner.members if inner and alike else [member]
             members = list(dict.fromkeys(flat))
             k = len(members) if series else 1
         if len(members) == 1:
             stands_for[index] = members[0]
             continue
-        stands_for[index] = known.setdefault(Arrangement(k, tuple(sorted(members))), len(groups))
+        key = Arrangement(k, tuple(members if standby else sorted(members)), standby)
+        stands_for[index] = known.setdefault(key, len(groups))
         if stands_for[index] == len(groups):
-            groups.append(Arrangement(k, tuple(members)))
+            groups.append(Arrangement(k, tuple(members), standby))
     top = stands_for.get(formula.top, formula.top)
     needed = {top}
     for index in range(top, -1, -1):

@@ -53,6 +53,16 @@ def plot_signature(signature: Signature | pd.DataFrame, ax: Axes | None = None) 
     """A cell for each row of a signature, or of its frame. Counts that cannot occur are blank.
 
     A large table is drawn without its lines of 0. One that is still too large is a LimitError.
+
+    Args:
+        signature: What `mission.signature()` returns, or its frame.
+        ax: The Matplotlib Axes to draw on. By default, those of a new pyplot figure.
+
+    >>> from pmscore import ComponentType, Mission, Phase
+    >>> pumps = ComponentType("pump", count=2, lifetime={"rate": 0.001})
+    >>> mission = Mission([pumps], [Phase("fill", 9, "all(pump)"), Phase("hold", 90, "any(pump)")])
+    >>> plot_signature(mission.signature()).has_data()
+    True
     """
     grid = grid_of(signature)
     return draw_grid(grid, axes_for(ax, grid.size))

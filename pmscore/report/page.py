@@ -7,17 +7,17 @@ from importlib.resources import files
 from pathlib import Path
 
 import jinja2
-from markupsafe import Markup
 
 import pmscore
 from pmscore import digits
+from pmscore.display.names import counted
+from pmscore.display.stages import phase_stages
 from pmscore.errors import LimitError, ModelError, located, warn
 from pmscore.formats.io.files import write_text
 from pmscore.mission import Mission
-from pmscore.report import basis, destination, structure
-from pmscore.report.content import Item, Missing, counted, within_reach
+from pmscore.report import basis, destination, numerals, structure
+from pmscore.report.content import Caution, Item, Missing, within_reach
 from pmscore.report.figures import house_style
-from pmscore.report.lettering import visible
 from pmscore.report.results import Results
 
 SUFFIXES = (".html", ".htm")
@@ -29,9 +29,20 @@ def write_report(
     *,
     source: str | os.PathLike[str] | None = None,
 ) -> None:
-    """Write the page for a design review. `source` is the mission's file, to name and checksum.
+    """Write one self-contained page for a design review.
 
-    A part that is out of reach is replaced by its reason. If that is the answer, it also warns.
+    A part that is out of reach, or that does not support a feature of the mission, is replaced by
+    the reason. If that part is the answer, it also warns.
+
+    Args:
+        mission: The mission to report on.
+        path: The .html file to write.
+        source: The mission's file, which the page then names, with its checksum.
+
+    >>> from pmscore import ComponentType, Mission, Phase
+    >>> pumps = ComponentType("pump", count=2, lifetime={"rate": 0.001})
+    >>> mission = Mission([pumps], [Phase("fill", 9, "all(pump)"), Phase("hold", 90, "any(pump)")])
+    >>> write_report(mission, "report.html")  # doctest: +SKIP
     """
     path, source = Path(path), None if source is None else Path(source)
     destination.check(path, "a report", SUFFIXES)
@@ -46,8 +57,9 @@ def write_report(
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        finalize=_printable,
+        finalize=numerals.printable,
     )
+    templates.filters.update(prose=numerals.prose, cell=numerals.cell, listing=numerals.listing)
     page = templates.get_template("page.html").render(
         title=mission.name or (source.name if source else "Mission"),
         subtitle=_size(mission),
@@ -69,13 +81,17 @@ def _sections(mission: Mission) -> dict[str, list[Item]]:
         sections["The answer"] = [Missing(what, str(error))]
     if results:
         sections["The answer"] = list(results.answer())
+    if mission.warnings:
+        sections["Warnings about the input"] = [Caution(text) for text in mission.warnings]
+    if results:
         sections["Reliability over time"] = within_reach("The curve", results.curves)
+        sections["What to improve"] = results.what_to_improve()
         sections["Where the mission is lost"] = list(results.where_lost())
+    if votes := list(structure.redundancy(mission)):
+        sections["Redundancy"] = votes
     sections["Block diagrams"] = list(
         structure.diagrams(mission, results.lost if results else None)
     )
-    if results:
-        sections["What to improve"] = list(results.what_to_improve())
     sections["Survival signature"] = within_reach(
         "The signature", lambda: structure.signature(mission)
     )
@@ -85,14 +101,10 @@ def _sections(mission: Mission) -> dict[str, list[Item]]:
 
 def _size(mission: Mission) -> str:
     components = sum(len(kind.components) for kind in mission.types)
+    stated = len(phase_stages(mission))
+    passes = f" ({len(mission.phases):,} with repeats)" if len(mission.phases) > stated else ""
     return (
         f"{counted(components, 'component')} of {counted(len(mission.types), 'type')}, "
-        f"{counted(len(mission.phases), 'phase')}, "
+        f"{counted(stated, 'phase')}{passes}, "
         f"duration {digits.time(mission.duration)} {mission.time_unit or ''}"
     ).rstrip()
-
-
-def _printable(value: object) -> object:
-    if isinstance(value, Markup) or not isinstance(value, str):
-        return value
-    return "\n".join(map(visible, value.split("\n")))

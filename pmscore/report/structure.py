@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
-from pmscore.analysis.signature.groups import groups_of
 from pmscore.analysis.signature.table import PROBABILITY
-from pmscore.arrays import FloatArray
+from pmscore.display.names import Names, counted, joined
+from pmscore.display.redundancy import has_standby, types_by_meaning
 from pmscore.errors import LimitError
 from pmscore.mission import Mission
+from pmscore.model.schedule import phases_in
 from pmscore.report import heat_map
 from pmscore.report.content import (
     Heading,
@@ -18,21 +19,20 @@ from pmscore.report.content import (
     PageTable,
     Paragraph,
     Picture,
-    counted,
-    joined,
     within_reach,
 )
 from pmscore.report.diagrams import by_structure, names_of, rows_of
-from pmscore.report.drawing import PAGE_HEIGHT, PAGE_WIDTH, Drawing, stacked
+from pmscore.report.drawing import PAGE_HEIGHT, PAGE_WIDTH, ROW_GAP, SHRINK, Drawing, stacked
 from pmscore.report.figures import diagram_axes, inline_svg, new_axes
 
 MOST_DIAGRAMS, MOST_BLOCKS = 20, 4_000
 SMALL_ROWS, SMALL_COMPONENTS = 20_000, 40
-_SHEET = PAGE_HEIGHT / 4  # rows are grouped to about this height, and print breaks between groups
+_PICTURED_COUNTS = 4
 _ASPECT = PAGE_WIDTH / PAGE_HEIGHT
 _LISTED_ROWS, _LISTED_COLUMNS = 40, 14
 _KEYS = {
     "repeated": "An orange block is a component that the phase relies on in more than one place.",
+    "spare": "A dashed block is a spare, which waits on standby. All other redundancy is active.",
     "frame": 'A frame headed "k of n" works while at least k of the n things in it do.',
     "vote": 'An oval "k of n" passes while at least k of the n branches before it work.',
     "part": "A grey block stands for the part drawn below under that number.",
@@ -40,13 +40,12 @@ _KEYS = {
 }
 
 
-def diagrams(mission: Mission, lost: FloatArray | None) -> Iterator[Item]:
+def diagrams(mission: Mission, lost: Mapping[str, float] | None) -> Iterator[Item]:
     """Where a page cannot hold them all, it has those of the phases in which most is `lost`."""
-    groups = by_structure(mission.phases)
+    groups = by_structure(phases_in(mission.schedule))
     order = list(range(len(groups)))
     if lost is not None:
-        index = mission._model.phase_index
-        order.sort(key=lambda number: -sum(lost[index(phase.name)] for phase in groups[number]))
+        order.sort(key=lambda number: -sum(lost[phase.name] for phase in groups[number]))
     shown: dict[int, list[Item]] = {}
     kinds: list[str] = []
     for number in order[:MOST_DIAGRAMS]:
@@ -65,7 +64,7 @@ def diagrams(mission: Mission, lost: FloatArray | None) -> Iterator[Item]:
             svg = inline_svg(ax, f"diagram{number}-{i}", f"Block diagram of {names_of(alike)}")
             shown[number].append(Picture(svg))
     key = ["A phase works while working blocks lead from s to t."]
-    key += [text for kind, text in _KEYS.items() if kind in kinds]
+    key += [text for kind, text in _KEYS.items() if any(kind in drawn for drawn in set(kinds))]
     if any(kind.modes for kind in mission.types):
         key.append('A block "not X[m]" works unless component X has failed in mode m.')
     yield Paragraph(" ".join(key))
@@ -81,43 +80,65 @@ def diagrams(mission: Mission, lost: FloatArray | None) -> Iterator[Item]:
 
 
 def _sheets(rows: list[Drawing]) -> list[Drawing]:
+    """One picture, which print keeps whole, unless no page could hold it at a legible size."""
+    whole = stacked(rows).height <= PAGE_HEIGHT / SHRINK
     sheets: list[list[Drawing]] = [[]]
+    used = 0.0
     for row in rows:
-        if sheets[-1] and sum(other.height for other in sheets[-1]) + row.height > _SHEET:
+        if sheets[-1] and not whole and used + row.height > PAGE_HEIGHT:
             sheets.append([])
+            used = 0
         sheets[-1].append(row)
+        used += row.height + ROW_GAP
     drawn = [stacked(sheet) for sheet in sheets]
+    width = max(PAGE_WIDTH, *(max(sheet.width, sheet.height * _ASPECT) for sheet in drawn))
     for sheet in drawn:  # at one width, all have one scale on any screen
-        sheet.width = max(PAGE_WIDTH, *(max(r.width, r.height * _ASPECT) for r in rows))
+        sheet.width = width
     return drawn
 
 
+def redundancy(mission: Mission) -> Iterator[Item]:
+    """Where any of it is standby. The answer says so where all is active."""
+    if not has_standby(meanings := mission.redundancy()):
+        return
+    rows = [(joined(names, len(names)), how) for how, names in types_by_meaning(meanings).items()]
+    caption = (
+        "Active components all run. On standby, a spare waits until it is switched in: it ages at "
+        "its dormant factor times the usual speed (0 is cold, and 1 is hot), and may fail to start."
+    )
+    yield PageTable(["Type", "Redundancy"], "ll", rows, caption)
+
+
 def signature(mission: Mission) -> Iterator[Item]:
-    model = mission._model
-    rows = math.prod(group.vectors(len(model.phases) - 1) for group in groups_of(model, "meta"))
-    components = sum(len(meta.components) for meta in model.meta_types)
+    metas = mission.meta_types()
+    modes = {kind.name: len(kind.modes) for kind in mission.types}
+    components = sum(map(len, metas["components"]))
+    rows = math.prod(  # a row says how many of each group meet each fate
+        math.comb(len(own) + len(used) * (modes.get(kind) or 1), len(own))
+        for kind, own, used in zip(metas["type"], metas["components"], metas["phases"], strict=True)
+        if components <= SMALL_COMPONENTS
+    )
     if rows > SMALL_ROWS or components > SMALL_COMPONENTS:
-        size = f"{rows:,.0f}" if rows < 1e15 else "over 10^15"
         yield Paragraph(
-            f"It is too large to show here, with {size} rows over {components:,} components "
-            f"(a page takes up to {SMALL_ROWS:,} rows and {SMALL_COMPONENTS} components). "
-            "No result above needs it."
+            f"It is too large to show here: a page takes up to {SMALL_ROWS:,} rows and "
+            f"{SMALL_COMPONENTS} components. No result above needs it."
         )
         return
-    table = mission.signature()
+    table, names = mission.signature(), Names(mission)
     frame = table.to_frame(exact=True, zeros=False)
-    yield Paragraph(
+    meaning = (
         "For each number of components working in each group at the end of each phase, the share "
         "of those histories in which every phase works. It depends on the structure alone. "
         f"It has {counted(len(table), 'row')}, and is above 0 in {len(frame):,}."
-        + " A count marked [m] is of those that have failed in mode m."
-        * any(kind.modes for kind in mission.types)
     )
+    if any(modes.values()):
+        meaning += " A count marked [m] is of those that have failed in mode m."
+    yield Paragraph(meaning)
     groups = table.groups().itertuples()
     yield PageTable(
         ["Group", "Type", "Components", "Used in"],
         "llll",
-        [(g.group, g.type, joined(g.components), joined(g.phases)) for g in groups],
+        [(g.group, g.type, joined(g.components), names.phases(g.phases)) for g in groups],
     )
 
     def picture() -> Iterator[Item]:
@@ -126,7 +147,10 @@ def signature(mission: Mission) -> Iterator[Item]:
         blank = "A blank cell stands for counts that cannot occur together."
         yield Picture(inline_svg(ax, "signature", "The signature"), blank * grid.has_blanks)
 
-    yield from within_reach("The heat map", picture)
+    # With one count it is the table again, with many no one can read its sides, and with only 0
+    # and 1 it repeats the diagrams.
+    if 1 < len(frame.columns) - 1 <= _PICTURED_COUNTS and (frame[PROBABILITY] < 1).any():
+        yield from within_reach("The heat map", picture)
     if 0 < len(frame) <= _LISTED_ROWS and len(frame.columns) <= _LISTED_COLUMNS:
         cells = [list(map(str, row)) for row in frame.itertuples(index=False)]
         columns = [*frame.columns.drop(PROBABILITY), "Φ"]

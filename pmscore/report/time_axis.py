@@ -8,9 +8,11 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from pmscore.arrays import FloatArray
+from pmscore.display.stages import has_cycles, stages
 from pmscore.mission import Mission
 from pmscore.report import lettering
 from pmscore.report.canvas import GREY, PALE, SMALL, room
@@ -18,12 +20,20 @@ from pmscore.report.canvas import GREY, PALE, SMALL, room
 _MOST_WIDENED = 20  # with more phases, none has room to spare
 _MOST_SHADED = 120
 _MARGIN = 0.015  # so that a jump at either end stands clear of the frame
+_CLEAR = 45  # points between a round time and a phase change
 _MARK = "phases"
+
+
+def spans_of(mission: Mission) -> tuple[list[str], FloatArray]:
+    """The names of the outermost phases and cycles, and the times at which they start and end."""
+    outer = [stage for stage in stages(mission) if not stage.depth]
+    edges = [*(stage.starts[0] for stage in outer), len(mission.phases)]
+    return [stage.label for stage in outer], mission.phase_changes[edges]
 
 
 def widths_of(mission: Mission, to_scale: bool) -> FloatArray | None:
     """Each phase's share of the axis, or None if time is drawn to scale."""
-    durations = np.diff(mission._model.timeline.changes)
+    durations = np.diff(spans_of(mission)[1])
     lasting = durations > 0
     if to_scale or not 1 < lasting.sum() <= _MOST_WIDENED:
         return None
@@ -36,7 +46,7 @@ def widths_of(mission: Mission, to_scale: bool) -> FloatArray | None:
 
 def draw_time_axis(ax: Axes, mission: Mission, widths: FloatArray | None) -> None:
     """Data stay in the mission's time, so whatever the caller adds lands in the right place."""
-    changes = mission._model.timeline.changes
+    names, changes = spans_of(mission)
     if any(line.get_gid() == _MARK for line in ax.collections):  # a second curve, to compare
         ax.set_xlim(right=max(ax.get_xlim()[1], changes[-1]))
         return
@@ -56,10 +66,15 @@ def draw_time_axis(ax: Axes, mission: Mission, widths: FloatArray | None) -> Non
     ax.set_xlabel(label, **lettering.literal(label))
     span = room(ax)[0]
     if widths is not None or not changes[-1]:
-        _tick_changes(ax, np.unique(changes), place(np.unique(changes)) * span)
+        ticks = np.unique(changes)
+        if has_cycles(mission):  # one long cycle would have no tick of its own
+            round_times = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(0, ticks[-1]))
+            apart = np.abs(place(round_times)[:, None] - place(ticks)).min(axis=1) * span
+            ticks = np.union1d(ticks, round_times[(round_times < ticks[-1]) & (apart > _CLEAR)])
+        _tick_changes(ax, ticks, place(ticks) * span)
     _shade(ax, changes)
     edges = place(changes) * span
-    names = [lettering.shortened(phase.name, 24) for phase in mission.phases]
+    names = [lettering.shortened(name, 24 + 12 * has_cycles(mission)) for name in names]
     names, wanted, found, upright = _place_names(names, edges, span)
     # As ticks, the names get their room from the layout, and a title goes above them.
     ax.xaxis.remove_overlapping_locs = False

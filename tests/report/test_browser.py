@@ -11,6 +11,7 @@ from pathlib import Path
 import jinja2
 import pytest
 
+import pmscore
 from pmscore.report import write_report
 from tests.report.missions import AWKWARD, SPACE, awkward
 
@@ -75,7 +76,7 @@ def test_the_answer_is_on_the_first_screen_and_nothing_runs_off_the_side(views):
 
 def test_every_picture_is_drawn_with_its_labels_whole(views):
     for view in views:
-        assert len(view["pictures"]) == 9  # two curves, two bar charts, four diagrams, a heat map
+        assert len(view["pictures"]) == 8  # two curves, two bar charts, four diagrams
         assert all(name and width > 300 and height > 15 for name, width, height in view["pictures"])
         assert {"launch", "comet", "3 of 4"} <= set(view["labels"])
         assert view["cutOff"] == []
@@ -93,6 +94,15 @@ def test_it_prints_on_a_few_pages(report, browse):
     pdf = report.with_suffix(".pdf")
     browse(report, "--no-pdf-header-footer", f"--print-to-pdf={pdf}")
     assert 4 <= len(re.findall(rb"/Type\s*/Page\b", pdf.read_bytes())) <= 8
+
+
+def test_no_number_breaks_across_lines(views, browse, tmp_path):
+    rates = {f"phase{'x' * n}": pmscore.exponential(1.23456e-7) for n in range(12)}
+    kind = pmscore.ComponentType("T" * 30, ["a" * 30, "b" * 30], per_phase=rates)
+    phases = [pmscore.Phase(name, 1.5e-7, f"{'a' * 30} | {'b' * 30}") for name in rates]
+    write_report(pmscore.Mission([kind], phases), tmp_path / "report.html")
+    for view in [*views, *views_of(tmp_path / "report.html", browse)]:
+        assert view["broken"] == []
 
 
 def test_users_text_stays_text(browse, tmp_path):

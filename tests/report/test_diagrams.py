@@ -102,7 +102,7 @@ def test_votes_and_modes_keep_their_meaning_as_what_must_work(seed):
         events = phase.structure.events
         value = {~i: ~in_mode[e] if e.mode else up[e.component] for i, e in enumerate(events)}
         groups, top = success_tree(phase.structure)
-        for index, (k, members) in groups.items():
+        for index, (k, members, *_) in groups.items():
             value[index] = np.sum([value[member] for member in members], axis=0) >= k
         assert value[top].tolist() == phase_works(written, up, in_mode).tolist()
 
@@ -212,3 +212,35 @@ def test_names_stay_inside_their_blocks_at_any_size_of_figure(size, ax):
         if any(box.count_contains(text.get_window_extent().corners()) == 4 for box in boxes)
     }
     assert set(names) <= inside
+
+
+def counted(works, count):
+    kind = pmscore.ComponentType("P", count=count)
+    return pmscore.Mission([kind], [pmscore.Phase("p", 1, works)])
+
+
+@pytest.mark.parametrize(
+    ("works", "count", "on_line", "spares", "vote"),
+    [
+        ("standby(1, P2, P1) | P3", 3, ["P2", "P3"], ["P1"], "1 of 2, standby"),
+        ("standby(1, P1 & P2, P3 & P4)", 4, ["P1", "P2"], ["P3", "P4"], "1 of 2, standby"),
+        ("standby(12, P)", 16, ["P1 to P12"], ["P13 to P16"], "12 of 16, standby"),
+        ("atleast(900, P)", 1000, ["P1 to P1000"], [], "900 of 1,000"),
+        ("any(P)", 9, ["P1 to P9"], [], "1 of 9"),
+        ("all(P)", 5000, ["all of P1 to P5000"], [], None),
+    ],
+)
+def test_spares_are_marked_and_a_long_run_is_one_block(works, count, on_line, spares, vote):
+    mission = counted(works, count)
+    rows = rows_of(mission, mission.phases[0])
+    assert (labels(rows, "component"), labels(rows, "spare")) == (on_line, spares)
+    titles = labels(rows, "vote") + [note.text for row in rows for note in row.notes]
+    assert titles == ([vote] if vote else [])
+    assert_legible(rows)
+
+
+def test_a_phase_that_needs_nothing_is_a_plain_wire():
+    kind = pmscore.ComponentType("P", count=1)
+    mission = pmscore.Mission([kind], [pmscore.Phase("rest", 1, True), pmscore.Phase("p", 1, "P")])
+    rows = rows_of(mission, mission.phases[0])
+    assert labels(rows, "component") == [] and Wiring(rows, False).works({})

@@ -11,17 +11,19 @@ import pytest
 from scipy import stats
 
 import pmscore
+from pmscore.analysis import support
 from pmscore.engine.budget import TooCostly
-from pmscore.report import basis, write_report
+from pmscore.report import basis, diagrams, structure, write_report
+from pmscore.report.content import Picture
 from tests.report.missions import SPACE, case, of_phases, one_phase
 from tests.support import expected_for
 
 SECTIONS = [
     "the-answer",
     "reliability-over-time",
+    "what-to-improve",
     "where-the-mission-is-lost",
     "block-diagrams",
-    "what-to-improve",
     "survival-signature",
     "assumptions",
     "version-and-input",
@@ -56,7 +58,7 @@ def page_of(tmp_path, monkeypatch):
     """Rendering takes most of the time, so plots give just their labels unless `rendered`."""
 
     def write(mission, rendered=False):
-        for module in () if rendered else ("results", "structure"):
+        for module in () if rendered else ("results", "structure", "improvements"):
             monkeypatch.setattr(f"pmscore.report.{module}.inline_svg", labels_only)
         write_report(mission, tmp_path / "report.html")
         return Page(tmp_path / "report.html").text
@@ -79,7 +81,7 @@ def test_the_answer_comes_first_and_is_the_papers(space_page):
 
 def test_each_part_of_the_space_mission_is_there(space_page):
     text = space_page.text
-    assert "comet|Ha, Hc|" in text["where-the-mission-is-lost"]
+    assert "comet|any 1 of (Ha, Hb) and any 1 of (Hc, Hd)|" in text["where-the-mission-is-lost"]
     # Both comet instruments failing in its 672 h: (1 - exp(-0.0672)) ** 2.
     assert "Ca, Cb|comet|4.224e-03|" in text["what-to-improve"]
     assert "3 of 4" in text["block-diagrams"]
@@ -134,7 +136,7 @@ def test_an_answer_past_the_memory_budget_is_said_to_be_so(page_of):
         ("curve", "reliability-over-time"),
         ("jumps", "where-the-mission-is-lost"),
         ("importance", "what-to-improve"),
-        ("cut_sets", "what-to-improve"),
+        ("folded_cut_sets", "what-to-improve"),
     ],
 )
 def test_a_part_out_of_reach_gives_its_reason_and_spares_the_rest(
@@ -151,7 +153,7 @@ def test_a_part_out_of_reach_gives_its_reason_and_spares_the_rest(
 
 
 def test_cut_sets_that_would_take_too_long_are_given_up(page_of, monkeypatch):
-    monkeypatch.setattr("pmscore.report.results._MOST_NODES", 50)
+    monkeypatch.setattr("pmscore.analysis.importance.folded_cut_sets._MOST_NODES", 50)
     votes = [f"atleast({k}, {', '.join(f'u{i}' for i in range(50))})" for k in (40, 45)]
     text = page_of(of_phases(*(pmscore.Phase(f"p{i}", 9, vote) for i, vote in enumerate(votes))))
     assert '"pmscore jumps" keeps on' in text["where-the-mission-is-lost"]
@@ -206,7 +208,9 @@ def test_a_warning_reaches_the_pages_reader(page_of):
     unit = pmscore.ComponentType("unit", ["a", "spare"], pmscore.exponential(0.1))
     with pytest.warns(pmscore.PmscoreWarning):
         mission = pmscore.Mission([unit], [pmscore.Phase("p", 1, "a")])
-    assert 'Warning:|no phase uses component "spare"' in page_of(mission)["assumptions"]
+    assert (
+        'Warning:|no phase uses component "spare"' in page_of(mission)["warnings-about-the-input"]
+    )
 
 
 def test_a_law_from_python_is_named_though_no_file_can_hold_it(page_of):
@@ -225,3 +229,54 @@ def test_what_a_large_mission_leaves_out_is_counted(page_of):
     assert "|p44|" in text["block-diagrams"] and "|a1|" not in text["block-diagrams"]
     assert "The 30 phases that lose most, of 45." in text["where-the-mission-is-lost"]
     assert "too large to show" in text["survival-signature"]
+
+
+def test_a_warning_from_reading_the_file_reaches_the_pages_reader(page_of, tmp_path):
+    (tmp_path / "parts.csv").write_bytes("component,type,rate\na,größe,0.1\n".encode("cp1252"))
+    text = 'components = "parts.csv"\n[[phases]]\nname = "p"\nduration = 1\nworks = "a"\n'
+    (tmp_path / "m.toml").write_text(text)
+    with pytest.warns(pmscore.PmscoreWarning) as raised:
+        mission = pmscore.load(tmp_path / "m.toml")
+    shown = page_of(mission)["warnings-about-the-input"]
+    assert all(str(warning.message) in shown for warning in raised)
+
+
+def test_many_like_parts_that_carry_most_risk_together_are_named_first(page_of):
+    strings = pmscore.ComponentType("SA", None, pmscore.fixed(failure=0.01), count=40)
+    pair = pmscore.ComponentType("OBC", None, pmscore.fixed(failure=0.05), count=2)
+    phase = pmscore.Phase("run", 1, "any(OBC) & atleast(38, SA)")
+    text = page_of(pmscore.Mission([pair, strings], [phase]))
+    lost = 1 - stats.binom.cdf(2, 40, 0.01) * (1 - 0.05**2)
+    share = f"{1 - 0.05**2 / lost:.1%}"
+    assert "Improve type SA first" in text["the-answer"] and share in text["the-answer"]
+    assert f"RRW|SA|40|{share}|" in text["what-to-improve"]
+    assert "|SA1 to SA40|SA|" in text["what-to-improve"]
+    assert "Sets|any 3 of the 40 SA|run|" in text["what-to-improve"]
+
+
+def test_an_analysis_that_does_not_support_a_feature_says_so_by_name(page_of, monkeypatch):
+    without_cycles = support.SUPPORT["importance"]._replace(features=frozenset())
+    monkeypatch.setitem(support.SUPPORT, "importance", without_cycles)
+    text = page_of(of_phases(pmscore.Phase("leg", 1, "a | b", repeat=3)))
+    assert "uses repeat, which importance does not support" in text["what-to-improve"]
+    assert "|leg, 3 times|" in text["where-the-mission-is-lost"]
+
+
+@pytest.mark.parametrize(
+    ("works", "phases", "pictured"),
+    [
+        ("a & b | c", 2, True),
+        ("a | b | c", 2, False),
+        ("a & b | c", 1, False),
+        ("a & b | c", 6, False),
+    ],
+)
+def test_the_signature_is_pictured_only_where_that_can_be_read(works, phases, pictured, page_of):
+    text = page_of(of_phases(pmscore.Phase("p", 1, works, repeat=phases)))["survival-signature"]
+    assert ("A blank cell" in text) == pictured and "It has" in text
+
+
+def test_a_diagram_that_fits_a_page_is_one_picture():
+    long = one_phase(works=" & ".join(f"(a{i} | b{i} | c{i})" for i in range(100)))
+    assert len(diagrams.rows_of(long, long.phases[0])) > 5
+    assert sum(isinstance(item, Picture) for item in structure.diagrams(long, None)) == 1

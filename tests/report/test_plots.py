@@ -192,25 +192,25 @@ def test_importance_is_ranked_with_the_closed_forms_values(measure, ax):
     lost = q + (1 - q) * q * q
     of_a = {"criticality": 1 - q * q / lost, "birnbaum": 1 - q * q, "raw": 1 / lost}
     of_a |= {"rrw": lost / (q * q), "fussell_vesely": q / lost}
-    assert [name.get_text() for name in ax.get_yticklabels()] == ["a", "b"]
+    assert [name.get_text() for name in ax.get_yticklabels()] == ["a", "b, c"]
     assert ax.containers[0][0].get_width() == close(of_a[measure])
 
 
 def test_a_share_is_labelled_as_a_percentage(ax):
     report.plot_importance(one_phase(works="a & b"), ax)
     # With p = exp(-0.01), a perfect `a` takes away p / (1 + p) of the unreliability.
-    assert ax.texts[0].get_text() == "49.8%"
+    assert ax.texts[0].get_text() == "49.8% each"
     assert ax.xaxis.get_major_formatter()(0.2, 0) == "20%"
 
 
 def test_an_infinite_worth_is_a_hatched_bar_that_says_so(ax):
     report.plot_importance(one_phase(works="a | b & c"), ax, measure="rrw")
-    first, second, _ = ax.containers[0]
+    first, second = ax.containers[0]
     assert first.get_hatch() and first.get_width() > second.get_width()
     assert ax.texts[0].get_text() == "infinite"
 
 
-@pytest.mark.parametrize(("by", "name"), [("type", "H"), ("phase", "Ca in comet")])
+@pytest.mark.parametrize(("by", "name"), [("type", "H"), ("phase", "Ca, Cb in comet")])
 def test_importance_by_type_or_phase_is_drawn_from_its_frame(space, by, name, ax):
     report.plot_importance(space.importance(by), ax, top=1)
     assert [label.get_text() for label in ax.get_yticklabels()] == [name]
@@ -281,3 +281,40 @@ def test_with_no_axes_a_pyplot_figure_is_made_and_no_setting_changes(plot):
 def test_a_wrong_argument_gets_a_clear_error(call, words, space, ax):
     with pytest.raises(pmscore.ModelError, match=words):
         call(space, ax)
+
+
+def sorties(**more):
+    sortie = [pmscore.Phase("up", 1, "a & b"), pmscore.Phase("on", 9, "a & b")]
+    kind = pmscore.ComponentType("unit", ["a", "b"], pmscore.exponential(1e-4))
+    phases = [pmscore.Phase("test", 50, "a & b"), pmscore.Cycle("sortie", sortie, 100)]
+    return pmscore.Mission([kind], phases, **more)
+
+
+def test_a_cycle_has_one_name_on_the_curve_and_each_of_its_phases_one_bar(ax):
+    names = names_on(report.plot_reliability(sorties(), ax))
+    assert [name.get_text() for name in names] == ["test", "sortie, 100 times"]
+    ax.clear()
+    report.plot_losses(sorties(), ax)
+    labels = [name.get_text() for name in ax.get_yticklabels()]
+    assert labels == ["test", "up, 100 times", "on, 100 times"]
+    up = sum(math.exp(-2e-4 * (50 + 10 * i)) * -math.expm1(-2e-4) for i in range(100))
+    assert ax.containers[1][1].get_width() == close(up, 1e-9)
+
+
+@pytest.mark.parametrize(("kind", "level"), [("reliability", 0.6), ("unreliability", 0.4)])
+def test_the_requirement_is_one_line_in_view(kind, level, ax):
+    for _ in range(2):
+        assert sorties(requirement=0.6).plot(kind, ax) is ax
+    (line,) = drawn(ax, "requirement")
+    assert list(line.get_ydata()) == [level, level]
+    assert ax.get_ylim()[0] < level < ax.get_ylim()[1]
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["requirement, R = 0.6"]
+
+
+def test_a_mission_plots_itself_by_kind_and_refuses_what_the_kind_does_not_take(space, ax):
+    space.plot("importance", ax, by="type", top=1)
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["H"]
+    with pytest.raises(pmscore.ModelError, match='mean "losses"'):
+        space.plot("loses", ax)
+    with pytest.raises(pmscore.ModelError, match='kind "losses": unknown option "phase"'):
+        space.plot("losses", ax, phase="comet")

@@ -12,6 +12,8 @@ from pmscore.cli.tables import table
 if TYPE_CHECKING:
     import pandas as pd
 
+    from pmscore.mission import Mission
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_mission(parser)
@@ -22,7 +24,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default="component",
         help="what a row is (default: a component)",
     )
-    parser.add_argument("--at", metavar="T", help="up to this time (default: the end)")
+    parser.add_argument(
+        "--at", metavar="T", help='up to this time, such as 48 or "2 days" (default: the end)'
+    )
     parser.add_argument(
         "--side",
         choices=("left", "right"),
@@ -42,10 +46,18 @@ def run(args: argparse.Namespace) -> None:
     with opened(args) as mission:
         t = None if args.at is None else time_in(mission, args.at)
         frame = mission.importance(args.by, t=t, side=args.side, fussell_vesely=args.fussell_vesely)
-        emit(frame, args, _most_critical_first)
+        emit(frame, args, lambda _: _most_critical_first(mission, frame))
 
 
-def _most_critical_first(frame: pd.DataFrame) -> str:
+def _most_critical_first(mission: Mission, frame: pd.DataFrame) -> str:
+    from pmscore.display.like_rows import EACH, like_components, worst_passes
+
+    passes = worst_passes(mission, frame)
+    rows = like_components(passes)
     # Rounded, so that components that are alike stay in their own order.
-    rounded = frame["criticality"].map(lambda value: -float(f"{value:.10g}"))
-    return table(frame.iloc[rounded.argsort(kind="stable")])
+    rounded = rows["criticality"].map(lambda value: -float(f"{value:.10g}"))
+    notes = [EACH] if len(rows) < len(passes) else []
+    if len(passes) < len(frame):
+        notes.append("A phase that repeats is shown by its most critical pass.")
+    shown = table(rows.iloc[rounded.argsort(kind="stable")].drop(columns="count"))
+    return "\n".join([shown, "", *notes]) if notes else shown

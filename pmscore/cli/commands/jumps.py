@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from pmscore import digits
 from pmscore.cli.loading import add_mission, opened
-from pmscore.cli.output import add_output, emit
-from pmscore.cli.tables import table
+from pmscore.cli.output import add_output, emit, is_for_people
+from pmscore.cli.tables import printable, table
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from pmscore.mission import Mission
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,10 +25,32 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with opened(args) as mission:
-        emit(mission.jumps(args.phase, top=args.top), args, _for_people)
+        if is_for_people(args):
+            print(_folded(mission, args.phase, args.top))
+        else:
+            emit(mission.jumps(args.phase, top=args.top), args)
 
 
-def _for_people(frame: pd.DataFrame) -> str:
-    if frame.empty:
+def _folded(mission: Mission, phase: str | None, top: int) -> str:
+    import pandas as pd
+
+    from pmscore.display.like_rows import SUMS, causes_of, largest_jumps
+    from pmscore.display.names import Names
+
+    names = Names(mission)
+    jumps = largest_jumps(mission, mission.summary()) if phase is None else []
+    # With nothing to explain, the call still checks its arguments.
+    asked = [jump.name for jump in jumps] or [phase or mission.phases[0].name]
+    causes = [cause for name in asked for cause in causes_of(mission, names, name, top)]
+    if not causes:
         return "R(t) does not jump."
-    return table(frame, {"t": digits.time, "probability": digits.chance})
+    frame = pd.DataFrame(causes).drop(columns="sets")
+    notes = [SUMS] if any(cause.sets > 1 for cause in causes) else []
+    notes += [
+        f"{jump.name} is the largest of {jump.passes:,} such jumps, which together lose "
+        f"{digits.chance(jump.total)}."
+        for jump in jumps
+        if jump.passes > 1
+    ]
+    shown = table(frame, {"t": digits.time, "probability": digits.chance})
+    return "\n".join([shown, "", *map(printable, notes)]) if notes else shown

@@ -6,6 +6,7 @@ import argparse
 
 from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
+from pmscore.cli.tables import groups_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -15,4 +16,4 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     with opened(args) as mission:
-        emit(mission.meta_types(), args)
+        emit(mission.meta_types(), args, lambda frame: groups_table(mission, frame))

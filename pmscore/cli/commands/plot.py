@@ -60,6 +60,7 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _plot(mission: Mission, args: argparse.Namespace) -> Axes:
+    from pmscore.display.stages import phase_stages
     from pmscore.report import bars, curve_points, curves, diagrams, figures, heat_map
 
     top = bars.TOP if args.top is None else args.top
@@ -69,15 +70,13 @@ def _plot(mission: Mission, args: argparse.Namespace) -> Axes:
         grid = heat_map.grid_of(mission.signature(args.phase, args.groups or "meta"))
         return heat_map.draw_grid(grid, figures.new_axes(grid.size))
     if args.kind == "losses":
-        ax = figures.new_axes(bars.size_for(min(top, len(mission.phases))))
+        ax = figures.new_axes(bars.size_for(min(top, len(phase_stages(mission)))))
         return bars.plot_losses(mission, ax, top=top)
     if args.kind == "importance":
         measure = bars.as_measure(args.measure or "criticality")
-        frame = mission.importance(
-            args.by or "component", fussell_vesely=measure == "fussell_vesely"
-        )
-        ax = figures.new_axes(bars.size_for(min(top, len(frame))))
-        return bars.plot_importance(frame, ax, measure=measure, top=top)
+        rows = bars.importance_rows(mission, args.by, measure)
+        ax = figures.new_axes(bars.size_for(min(top, len(rows))))
+        return bars.draw_importance(rows, ax, measure, top)
     band = None if args.band is None else curve_points.read_band(args.band)
     plot = curves.plot_reliability if args.kind == "reliability" else curves.plot_unreliability
     return plot(mission, figures.new_axes(curves.SIZE), band=band, to_scale=bool(args.to_scale))

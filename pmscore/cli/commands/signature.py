@@ -6,7 +6,7 @@ import argparse
 
 from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
-from pmscore.cli.tables import table
+from pmscore.cli.tables import groups_table, table
 from pmscore.errors import ModelError, located
 
 
@@ -34,10 +34,11 @@ def run(args: argparse.Namespace) -> None:
         groups = _groups(args.groups or ["meta"])
     with opened(args) as mission:
         signature = mission.signature(args.phase, groups)
+        counted = groups_table(mission, signature.groups())
         emit(
             signature.to_frame(args.exact, args.zeros),
             args,
-            lambda frame: f"{table(signature.groups())}\n\n{table(frame, {'Probability': _share})}",
+            lambda frame: f"{counted}\n\n{table(frame, {'Probability': _share})}",
         )
 
 
