@@ -17,6 +17,7 @@ from pmscore.analysis.importance.cut_sets import (
     MAX_LISTED,
     REMEDY,
     count_cut_sets,
+    cut_sets,
     event_chances,
     labels,
 )
@@ -64,6 +65,8 @@ def try_quickly(compiled: Compiled) -> None:
 
 def folded_cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
     require(model, "cut_sets")
+    if model.features:  # like components may then differ, or depend on each other
+        return _one_to_a_row(cut_sets(model, compiled, top))
     top = None if top is None else as_count(top, "top", most=MAX_LISTED)
     last = len(model.phases) - 1
     chances = chances_of(model, model.timeline.end_of(last))
@@ -91,6 +94,15 @@ def folded_cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.Dat
             "total": pd.Series([total] * len(rows), dtype=whole),
         }
     )
+
+
+def _one_to_a_row(plain: pd.DataFrame) -> pd.DataFrame:
+    sets = plain["cut_set"].tolist()
+    return plain.assign(
+        failed=[[(1, [name]) for name, _ in cut] for cut in sets],
+        phase=[cut[0][1] if cut else "" for cut in sets],
+        sets=1,
+    )[["failed", "phase", "order", "sets", "probability", "total"]]
 
 
 def _classes(cuts: Cuts) -> list[list[int]]:
