@@ -86,6 +86,7 @@ def test_a_layout_is_read_as_its_program_means_it(read, text, expected):
         ("time,remarks / 5,cracked / 9,still running", '"remarks" is not understood'),
         ("time,type / 5,F / 9,S", '"type" holds "F", "S"'),
         ("name,time / pump,5 / fan,7 / fan,9", '"name" is not understood.*"type"'),
+        ("id,time / 1,5 / 2,7 / 2,9", '"id" is not understood.*repeated failures'),
         ("days,fail / 5,1 / 9,16", "line 3: fail must be.*count"),
         ("hours,inspected,failed / 4,39,0 / 9,53,1", '"inspected" is not understood'),
         ("time,no. of units / 5,3", '"no. of units" is not understood'),

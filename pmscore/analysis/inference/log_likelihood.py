@@ -81,11 +81,10 @@ class LogLikelihood:
         seen -= self._sum * np.exp(-scale)
         k = k[..., None]
         lasted, a, b = (ends - scale[..., None] for ends in (self._lasted, *self._between.T))
-        between = np.where(
-            np.exp(a) > k,
-            _log_difference(_gamma_above(k, a), _gamma_above(k, b)),
-            _log_difference(_gamma_below(k, b), _gamma_below(k, a)),
-        )
+        late, between = np.exp(a) > k, np.empty(a.shape)
+        for part, tail, outer, inner in ((late, _gamma_above, a, b), (~late, _gamma_below, b, a)):
+            own = np.broadcast_to(k, a.shape)[part]
+            between[part] = _log_difference(tail(own, outer[part]), tail(own, inner[part]))
         return seen + _gamma_above(k, lasted) @ self._lasted_counts + between @ self._between_counts
 
 

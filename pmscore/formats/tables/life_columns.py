@@ -83,6 +83,7 @@ DOUBTS = (
         r"components?|parts?|items?|names?|models?|equipment|products?|kind|types?|subset|pn",
         unless=("type",),
     ),
+    _Groups("one unit's repeated failures", r"^(id|unit|serial)$", unless=("type",)),
     QUANTITY,
     Doubt(QUANTITY.what, r"^(weights?|wt|number|tested)$|case_weights?|at_risk|sample_size"),
     INTERVAL,
