@@ -9,7 +9,18 @@ import pytest
 import pmscore
 from pmscore.cli.main import main
 from tests.formats.files import refusal, warned, written
-from tests.formats.trees import SIX_DIGITS, TIME, event, gate, group, house, scram, tag, tree
+from tests.formats.trees import (
+    SIX_DIGITS,
+    TIME,
+    event,
+    gate,
+    group,
+    house,
+    saves_whole,
+    scram,
+    tag,
+    tree,
+)
 from tests.support import close
 
 ABC = (event("a", 0.1), event("b", 0.2), event("c", 0.3))
@@ -107,7 +118,9 @@ def one_event(law):
 
 @pytest.mark.parametrize(("law", "expected"), LAWS)
 def test_laws_over_a_set_mission_time(law, expected):
-    assert pmscore.load(one_event(law), mission_time=500).unreliability() == close(expected)
+    mission = pmscore.load(one_event(law), mission_time=500)
+    assert mission.unreliability() == close(expected)
+    saves_whole(mission)
 
 
 @pytest.mark.parametrize(("law", "expected"), [row for row in LAWS if row[1] > 1e-10])

@@ -57,7 +57,7 @@ def random_group(rng, name):
     distributions = [
         rng.uniform(0.01, 0.5),
         tag("exponential", rng.uniform(1e-6, 1e-4), TIME),
-        tag("Weibull", 20_000, rng.uniform(0.5, 3), 0, TIME),
+        tag("Weibull", 20_000, rng.uniform(0.5, 3), rng.choice([0, 2000]), TIME),
         tag("GLM", rng.uniform(0.01, 0.2), rng.uniform(1e-6, 1e-4), 0, TIME),
     ]
     factors = factors or [weight / sum(weights) for weight in weights]
