@@ -83,6 +83,10 @@ def test_how_fast_a_waiting_spare_ages(word, factor, speed):
         ("Proof test interval", "8760", '"Proof test interval" is not understood'),
         ("Storage rate", "60", '"Storage rate" is not understood'),
         ("Dormant FIT", "60", 'dormant is a plain number, so "FIT"'),
+        ("#", "4", '"#" is not understood'),
+        ("Qty,Min", "3,2", '"Min" is not understood'),
+        ("Mode ratio", "0.3", '"Mode ratio" is not understood'),
+        ("Switch reliability", "0.99", '"Switch reliability" is not understood'),
         ("In", "years", '"In" is not understood'),
     ],
 )

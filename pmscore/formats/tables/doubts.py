@@ -39,7 +39,8 @@ class Doubt(NamedTuple):
 QUANTITY = Doubt(
     "a quantity",
     r"qty|qnty|qte|quant\w*|counts?|freq|frequency|multiplicity|multiplier|amount|pcs|pieces|"
-    r"copies|installed|fitted|anzahl|menge|stück\w*|cantidad|aantal|antal|^(n|num|number|units)$|"
+    r"copies|installed|fitted|anzahl|menge|stück\w*|cantidad|aantal|antal|"
+    r"population|instances|^(n|num|number|units|#)$|"
     r"(number|num|no|nr|n|#)_?(of|off|units|items|parts|links)",
 )
 CENSORING = Doubt(
@@ -57,14 +58,17 @@ INTERVAL = Doubt(
 REDUNDANCY = Doubt(
     "redundancy",
     r"redundan\w*|spares?|standby|stand_by|backups?|needed|required|reqd?|voting|vote|parallel|"
-    r"[km]_?(oo|of|out_of)_?n|out_of|dorman\w*|coverage|switch\w*|^k$",
+    r"[km]_?(oo|of|out_of)_?n|out_of|dorman\w*|coverage|switch\w*|"
+    r"^(k|min|minimum|operating|on_?line|active)$|(p|prob|fail\w*)_(to_)?start",
     r"hot|cold|warm|active|(hot_|cold_|warm_)?stand_?by|\d+_?(oo|of|out_of)_?\d+",
     but=r"(life_?cycle|part)_status|^(status|life_?cycle)$",
 )
 DUTY = Doubt(
     "a duty cycle, or a factor on a failure rate",
     r"duty|utili[sz]ation|usage|on_time|(operating|op|run)_(time|hours|ratio|fraction)|derat\w*|"
-    r"factor|accel\w*|(pi|π)_?[a-z]|ccf|common_cause|stress\w*",
+    r"factor|accel\w*|(pi|π)_?[a-z]|ccf|common_cause|stress\w*|"
+    r"(%|percent|time|fraction)_on|(mode|failure)_(ratio|share|fraction|split|distribution|%)|"
+    r"apportion\w*|alpha",
     but="form_factor",
 )
 REPAIR = Doubt(

@@ -93,7 +93,7 @@ class Header:
             name, unit = self._meaning(cell)
             if name:
                 claims.setdefault(name, []).append(Column(i, unit))
-            elif not _ROW_NAMES.fullmatch(str(cell)):
+            elif not _ROW_NAMES.fullmatch(str(cell)) or (cell == "#" and _counts(lines, i)):
                 others[i] = str(cell)
                 if self.keep_others:
                     claims.setdefault(str(cell), []).append(Column(i))
@@ -156,7 +156,11 @@ class Header:
         for choice in self._choices if missing else ():
             if choice.column:  # a slip in it is the likely cause
                 choice.check()
-        for name in () if self.keep_others else strange.values():
+        doubts = [doubt for doubt in self.doubts if not found.keys() & doubt.unless]
+        for i, name in () if self.keep_others else strange.items():
+            if not missing and "_" in heading_word(name):
+                # "Switch reliability" is no slip for "reliability".
+                refuse_doubtful([(name, _filled(lines, i))], doubts)
             self._check_spelling(name, found)
         if missing:
             shown = listed(name[:40] for name in dict.fromkeys([*found, *others.values()]))
@@ -166,7 +170,6 @@ class Header:
                 + (f", and it has {shown}" if shown else "")
                 + (f"; pick one by --column {missing[0]}=HEADING, or columns" if others else "")
             )
-        doubts = [doubt for doubt in self.doubts if not found.keys() & doubt.unless]
         for i, name in others.items() if doubts else ():
             cells = _filled(lines, i)
             figures = folded(name) in doubtful and all(map(is_number, cells))
@@ -246,6 +249,12 @@ def _headed(cells: list[Any], heading: str) -> list[int]:
         or [i for i, text in texts.items() if folded(text) == word]
         or [i for i, text in texts.items() if heading_word(text) == word]
     )
+
+
+def _counts(lines: list[Line], position: int) -> bool:
+    """Whether a column headed "#" may hold quantities: it is not the first, nor 1, 2, 3."""
+    cells = [str(cell) for cell in _filled(lines, position)]
+    return position > 0 and cells != [str(n) for n in range(1, len(cells) + 1)]
 
 
 def _filled(lines: list[Line], position: int) -> list[Any]:
