@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from pmscore.analysis.chances import row_count
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.lifetimes import row_count
 from pmscore.analysis.reliability import reliability_of, unreliability_of
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import memory_limit, set_memory_limit

@@ -6,8 +6,10 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from pmscore.analysis.dynamics.groups import dynamics_of
+from pmscore.analysis.dynamics.habits import habits_of
 from pmscore.analysis.lowering import Lowering
-from pmscore.engine.budget import OverBudget
+from pmscore.engine.budget import Inexact, OverBudget
 from pmscore.engine.cut_sets.cuts import Cuts
 from pmscore.engine.routes.planner import Planner, size_up
 from pmscore.engine.routes.solver import Solver
@@ -29,8 +31,16 @@ class Compiled:
         self.circuit, self.names, self.roots = lowering.circuit, lowering.names, lowering.roots
         self.unit, self.modes = lowering.unit, lowering.modes
         self.phase_names = [phase.name for phase in model.phases]
+        self.kinds = lowering.kinds
+        self._habits = habits_of(model)
+        if self._habits is not None:
+            self.circuit.dynamics = dynamics_of(model, lowering, self._habits)
         self.planner = Planner(self.circuit, self.roots)
         self.budget = self.planner.budget
+
+    def suiting(self, model: Model) -> Compiled:
+        """For the same mission with other numbers: this, unless they change how its units move."""
+        return self if habits_of(model) == self._habits else Compiled(model)
 
     def until(self, last: int) -> Subsystem:
         """The mission up to the end of a phase."""
@@ -71,6 +81,12 @@ class Compiled:
                 places.append(f"the subsystem of {names}")
             place = f"{', in '.join(places)}: " if places else ""
             raise LimitError(f"{place}{what} {error}; {remedy}") from None
+        except Inexact as error:
+            names = listed([self.names[unit] for unit in error.units], 4)
+            place = f"component {names}" if len(error.units) == 1 else f"the subsystem of {names}"
+            raise LimitError(
+                f"{place} has no exact solution, as {error}; estimate it with simulate"
+            ) from None
         except MemoryError:
             raise LimitError(
                 f"{what} needs more memory than this machine has free; {remedy}"

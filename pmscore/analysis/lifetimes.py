@@ -1,4 +1,4 @@
-"""From laws, stress and idle rules to each meta-type's chances in each phase."""
+"""From laws, stress and idle rules to each kind of unit's chances in each phase."""
 
 from __future__ import annotations
 
@@ -7,91 +7,61 @@ from collections.abc import Sequence
 import numpy as np
 
 from pmscore.analysis.competing import first_to_occur
-from pmscore.arrays import FloatArray
-from pmscore.engine.chances import Chances, States, laid_out
+from pmscore.analysis.kinds import Kind
+from pmscore.arrays import FloatArray, IntArray
 from pmscore.errors import ModelError, located
 from pmscore.model.laws import AnyLaw, Law, is_fixed
-from pmscore.model.model import MetaType, Model
-from pmscore.model.timeline import Instants
+from pmscore.model.model import Model
 
 
-def _states(model: Model) -> list[States]:
-    """Those of each meta-type."""
-    return laid_out(len(meta.type.modes) or 1 for meta in model.meta_types)
+class Ageing:
+    """How a kind ages over some phases, of `durations` (phases, cases), if it never waits."""
 
+    def __init__(self, model: Model, kind: Kind, durations: FloatArray) -> None:
+        self.model, self.kind = model, kind
+        self.used = np.zeros((len(model.phases), 1))
+        self.used[list(kind.phases)] = 1
+        stress = model.stress_of(kind.type)[:, None]
+        self.speed: FloatArray = np.maximum(self.used, kind.type.idle_speed) * stress
+        self._clock = np.zeros((len(durations) + 1, durations.shape[1]))
+        np.cumsum(self.speed[: len(durations)] * durations, axis=0, out=self._clock[1:])
 
-def row_count(model: Model) -> int:
-    return max((states.end for states in _states(model)), default=0)
+    def age(self, phase: IntArray | int, birth: IntArray | None = None) -> FloatArray:
+        """As phases start, if it was new as `birth` started: by default, at its last renewal."""
+        if birth is None and not self.kind.renewed:
+            return np.asarray(self.kind.type.initial_age + self._clock[phase])
+        if birth is None:
+            births = np.append(0, np.array(self.kind.renewed) + 1)
+            birth = births[np.searchsorted(births, np.atleast_1d(phase), "right") - 1]
+        first = self.kind.type.initial_age * (birth == 0)[:, None]
+        return np.asarray(first + (self._clock[phase] - self._clock[birth]))
 
+    def fill(self, out: FloatArray, phase: IntArray, age: FloatArray, length: FloatArray) -> None:
+        """Each mode's chance and then survival's, (modes + 1, windows, cases).
 
-def chances_of(
-    model: Model, stops: Instants, cases: int = 1, durations: FloatArray | None = None
-) -> Chances:
-    """The engine's input, for stops in phase order.
+        A window is the first `length` of a phase, which it starts at an age.
+        """
+        kind = self.kind
+        with located(f'{"common cause" if kind.strikes else "type"} "{kind.type.name}"'):
+            self._fill(out, phase, age, self.speed[phase] * length)
 
-    For a study, laws may hold arrays (cases), `durations` may be (phases, cases), and the stops'
-    elapsed times (stops, cases).
-    """
-    windows = _Windows(model, stops, cases, durations)
-    metas = list(zip(model.meta_types, _states(model), strict=True))
-    values = np.empty((row_count(model), len(windows.phase), cases))
-    known: dict[tuple[int, tuple[int, ...], float], States] = {}
-    with np.errstate(all="ignore"):
-        for meta, states in metas:
-            kind = meta.type
-            always_on = kind.idle == "running" and isinstance(kind.lifetime, Law)
-            key = (
-                id(kind),
-                () if always_on and not is_fixed(kind.lifetime) else meta.phases,
-                meta.share,
-            )
-            if (twin := known.setdefault(key, states)) != states:
-                values[states.rows] = values[twin.rows]
-                continue
-            with located(f'{"common cause" if meta.strikes else "type"} "{kind.name}"'):
-                windows.fill(values[states.rows], meta)
-    n = windows.phases
-    by_unit = dict(enumerate([states for meta, states in metas for _ in meta.components]))
-    return Chances(by_unit, values[:, :n].copy(), stops.phase, values[:, n:].copy())
-
-
-class _Windows:
-    """The stretches of time: each phase up to the last stop's, then each stop's part."""
-
-    def __init__(
-        self, model: Model, stops: Instants, cases: int, durations: FloatArray | None
-    ) -> None:
-        self.phases = n = int(stops.phase[-1]) + 1
-        self.model = model
-        self.phase = np.concatenate([np.arange(n), stops.phase])
-        self.length = np.empty((len(self.phase), cases))
-        self.length[:n] = (model.timeline.durations[:, None] if durations is None else durations)[
-            :n
-        ]
-        self.length[n:] = stops.elapsed.reshape(len(stops.phase), -1)
-
-    def fill(self, out: FloatArray, meta: MetaType) -> None:
-        """Each mode's chance and then survival's, (modes + 1, windows, cases)."""
-        kind = meta.type
-        used = np.zeros((len(self.model.phases), 1))
-        used[list(meta.phases)] = 1
-        age, span = self._ages(meta, used)
-        used = used[self.phase]
+    def _fill(self, out: FloatArray, phase: IntArray, age: FloatArray, span: FloatArray) -> None:
+        kind, share, used = self.kind.type, self.kind.share, self.used[phase]
         if kind.idle == "shielded":
             span = span * used
         if kind.modes:
             _compete(out, list(kind.modes.values()), age, span, used)
         elif kind.lifetime is not None:
-            _apply(out, kind.lifetime, age, span, used, meta.share)
+            _apply(out, kind.lifetime, age, span, used, share)
         elif kind.per_phase:
             out[0], out[1] = 0, 1
             for name, law in self.model.by_stated(kind.per_phase).items():
-                at = np.flatnonzero(np.isin(self.phase, self.model.passes(name)))
+                at = np.flatnonzero(np.isin(phase, self.model.passes(name)))
                 part = out[:, at]
                 applies = np.maximum(used[at], kind.idle == "running")
                 start = age[at] * (kind.clock == "age")
                 with located(f"per_phase.{name}"):
-                    _apply(part, law, start, span[at], applies, meta.share)
+                    _apply(part, law, start, span[at], applies, share)
                 out[:, at] = part
         else:
             raise ModelError(
@@ -99,17 +69,8 @@ class _Windows:
                 'such as lifetime = { dist = "exponential", rate = 0.001 }'
             )
 
-    def _ages(self, meta: MetaType, used: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The age as each window opens, and how much it grows in it."""
-        kind = meta.type
-        speed = np.maximum(used, kind.idle_speed) * self.model.stress_of(kind)[:, None]
-        span = speed[self.phase] * self.length
-        age = np.zeros((self.phases + 1, span.shape[1]))
-        np.cumsum(span[: self.phases], axis=0, out=age[1:])
-        return kind.initial_age + age[self.phase], span
 
-
-def _hazard(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:
+def hazard_met(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:
     hazard = law.hazard(age, span)
     # Past the end of a bounded life the hazard is inf - inf, and any further use is fatal.
     return np.where(span > 0, np.where(np.isnan(hazard), np.inf, np.maximum(hazard, 0)), 0)
@@ -125,7 +86,7 @@ def _apply(
             return
         hazard = np.where(used, -np.where(fail < 0.5, np.log1p(-fail), np.log(survive)), 0)
     else:
-        hazard = _hazard(law, age, span)
+        hazard = hazard_met(law, age, span)
     if share != 1:
         hazard = hazard * share if share else np.zeros(hazard.shape)
     # expm1 keeps the digits of a rare failure, which 1 - exp would lose.
@@ -147,7 +108,7 @@ def _compete(
 
         def hazards(age: FloatArray, span: FloatArray) -> FloatArray:
             return np.array(
-                np.broadcast_arrays(*(_hazard(laws[m], age, span) for m in timed), age)[:-1]
+                np.broadcast_arrays(*(hazard_met(laws[m], age, span) for m in timed), age)[:-1]
             )
 
         out[timed] = left * first_to_occur(hazards, age, span)

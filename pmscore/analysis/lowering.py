@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
+from pmscore.analysis.kinds import kinds_of
 from pmscore.engine.structure.circuit import SOURCE, TARGET, TRUE, Circuit, Vote
 from pmscore.engine.structure.network_reduction import add_network
 from pmscore.model.formula import Formula
@@ -13,10 +14,10 @@ from pmscore.model.network import Network
 
 
 class Lowering:
-    """Units are numbered by meta-type, and `roots` holds the node for "works" of each phase."""
+    """Units are numbered by kind, and `roots` holds the node for "works" of each phase."""
 
     def __init__(self, model: Model) -> None:
-        metas = model.meta_types
+        self.kinds = metas = kinds_of(model)
         self.names = [name for meta in metas for name in meta.components]
         self.unit = {name: unit for unit, name in enumerate(self.names)}
         kinds = [kind for kind, meta in enumerate(metas) for _ in meta.components]
@@ -40,7 +41,7 @@ class Lowering:
             return TRUE
         circuit = self.circuit
         node = {
-            ~i: self._working[name] if mode is None else self._not_in_mode(name, mode)
+            ~i: self._working[name] if mode is None else self.not_in_mode(name, mode)
             for i, (name, mode) in enumerate(formula.events)
         }
         uses = Counter([item for gate in formula.gates for item in gate.inputs if item >= 0])
@@ -67,7 +68,7 @@ class Lowering:
                 node[index] = circuit.all_of(nodes) if k == n else self._vote(k, nodes)
         return node[formula.top]
 
-    def _not_in_mode(self, name: str, mode: str) -> int:
+    def not_in_mode(self, name: str, mode: str) -> int:
         unit = self.unit[name]
         return self.circuit.first[unit] + self.modes[unit].index(mode)
 

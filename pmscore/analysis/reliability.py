@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pmscore.analysis.chances import chances_of, row_count
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.lifetimes import chances_of, row_count
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS

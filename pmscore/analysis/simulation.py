@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.sampling.proposal import Proposal

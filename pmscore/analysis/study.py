@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from pmscore.analysis.cases import Job, both_ways
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.chances import Chances

@@ -24,8 +24,8 @@ _WITHOUT = "state the mission without it"
 _ONE_PHASE = "components come back, so take each phase as a mission of its own"
 
 SUPPORT: Mapping[str, Support] = {
-    "reliability": Support(_AGEING, _WITHOUT),
-    "plan": Support(_AGEING, _WITHOUT),
+    "reliability": Support(_ALL, ""),
+    "plan": Support(_ALL, ""),
     "simulate": Support(_AGEING, _WITHOUT),
     "importance": Support(_AGEING, _WITHOUT),
     "cut_sets": Support(_AGEING, _WITHOUT),

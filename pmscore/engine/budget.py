@@ -49,6 +49,14 @@ class OverBudget(LimitError):  # noqa: N818 - callers see its base class
         return f"needs more than the memory budget of {limit} ({in_units(self.needed)} or more)"
 
 
+class Inexact(LimitError):  # noqa: N818 - callers see its base class
+    """No exact route takes a subsystem, at any budget. The reason speaks of its `units` as "it"."""
+
+    def __init__(self, reason: str, *units: int) -> None:
+        super().__init__(reason)
+        self.units = units
+
+
 class TooCostly(Exception):  # noqa: N818 - a signal inside the planner, not a fault
     """A trial has used the work that it was allowed."""
 

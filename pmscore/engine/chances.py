@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmscore.arrays import FloatArray, IntArray
+from pmscore.engine.kinetics import Kinetics
 
 
 class States(NamedTuple):
@@ -55,6 +56,9 @@ class Chances:
     whole: FloatArray  # (rows, phases, cases)
     stops: IntArray  # ascending
     partial: FloatArray  # (rows, stops, cases)
+    kinetics: Kinetics | None = (
+        None  # for units in groups, or with cohorts, which ignore their rows
+    )
 
     @property
     def cases(self) -> int:
@@ -71,6 +75,7 @@ class Chances:
             np.ascontiguousarray(self.whole[:, :, cases]),
             self.stops[stops],
             np.ascontiguousarray(self.partial[:, stops, cases]),
+            self.kinetics and self.kinetics.select(stops, cases),
         )
 
     def ending_at_stop(self) -> Chances:
@@ -81,7 +86,8 @@ class Chances:
     def until(self, last: int) -> Chances:
         """With one stop, at the end of a phase that it covers whole."""
         whole = np.ascontiguousarray(self.whole[:, : last + 1])
-        return Chances(self.states, whole, np.array([last]), whole[:, last:].copy())
+        kinetics = self.kinetics and self.kinetics.until(last)
+        return Chances(self.states, whole, np.array([last]), whole[:, last:].copy(), kinetics)
 
     def steps(self, unit: int) -> FloatArray:
         """(modes + 1, phases, cases): each mode's chance in each phase, and then survival's."""

@@ -9,10 +9,10 @@ from itertools import islice
 import numpy as np
 import pandas as pd
 
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import REMEDY, CutSet, event_chances, labels, likeliest
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.reliability import outcomes_at
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.fussell_vesely import fussell_vesely_of
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, Effect
@@ -64,7 +64,7 @@ def importance(
     if by == "phase" and cuts:
         raise ModelError("Fussell-Vesely importance is by component or by type, not by phase")
     study = _Study(model, compiled, model.timeline.locate(t, side))
-    types = [model.meta_types[kind].type.name for kind in compiled.circuit.kinds]
+    types = [compiled.kinds[kind].type.name for kind in compiled.circuit.kinds]
     place = {name: i for i, name in enumerate(model.type_of)}
     units = sorted(range(len(types)), key=lambda u: place.get(compiled.names[u], len(place)))
     if by == "phase":
@@ -189,7 +189,7 @@ class _Study:
             n, steps = self.modes[unit], self.chances.steps(unit)[:, :, 0]
             fail[:, i, :n], survive[:, i] = steps[:-1].T, steps[-1]
             mix[i, :n] = self._mix(self.chances.failures(unit))
-            shown[i, [p for p in self.model.meta_types[kinds[unit]].phases if p < phases]] = True
+            shown[i, [p for p in self.compiled.kinds[kinds[unit]].phases if p < phases]] = True
             if (effect := self.effects.get(unit)) is not None:
                 spared[i] = self._of_unit(unit, effect, self.chances).spared
                 gain[:, i, :n] = np.maximum(effect.gain, 0)

@@ -10,9 +10,9 @@ import pandas as pd
 
 from pmscore.analysis import reliability
 from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.inference.likelihood import Likelihood
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.model.laws import Law

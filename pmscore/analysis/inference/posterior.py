@@ -13,10 +13,10 @@ import pandas as pd
 
 from pmscore import digits
 from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.inference import beta
 from pmscore.analysis.inference.posterior_blocks import Key, blocks_of, exact_outcomes
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.signature.one_phase import without_modes
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, overload
 
 import numpy as np
 
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.reliability import at_instants, reliability_of, shaped_like, unreliability_of
 from pmscore.analysis.signature.groups import Count, Group, groups_frame, groups_of
 from pmscore.analysis.signature.table import SignatureTable

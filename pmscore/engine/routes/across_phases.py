@@ -6,8 +6,10 @@ Interchangeable units are counted, not listed. The cost is linear in the number 
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,7 @@ from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.routes.shared_chances import SharedChance
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import Subsystem
+from pmscore.engine.structure.dynamics import RENEWAL
 from pmscore.engine.structure.symmetry import interchangeable
 from pmscore.progress import Progress
 
@@ -41,6 +44,7 @@ class _Program(NamedTuple):
 
 class AcrossPhases(Route):
     name = "across phases"
+    features = frozenset({RENEWAL})
 
     def __init__(
         self,
@@ -79,10 +83,13 @@ class AcrossPhases(Route):
             axes.append((size, stride, 0, circuit.modes[units[0]]))
             stride *= size
         uses: list[tuple[int, int]] = []
-        steps, masks, flag = [], [], 0
+        steps: list[tuple[int, int, int]] = []
+        masks, flag = [], 0
         since = [0] * len(axes)
         known: dict[tuple[int, ...], int] = {}
         for (phase, used), cases in zip(self.used.items(), self._flags, strict=True):
+            for axis, born in self._births.get(len(steps), {}).items():
+                since[axis] = born
             steps.append((phase, len(uses), flag))
             for axis in used:
                 uses.append((axis, since[axis]))
@@ -100,6 +107,21 @@ class AcrossPhases(Route):
             np.array(uses, np.int64).reshape(-1, 2),
             bitsets.unpack(masks),
         )
+
+    @cached_property
+    def _births(self) -> dict[int, dict[int, int]]:
+        """By step, the axes renewed since the last, each with the phase in which it was new."""
+        births: dict[int, dict[int, int]] = {}
+        dynamics, phases = self.part.circuit.dynamics, list(self.used)
+        for axis, units in enumerate(self.classes):
+            for phase in sorted(dynamics.habits[units[0]].renewed if dynamics else ()):
+                births.setdefault(bisect_right(phases, phase), {})[axis] = phase + 1
+        return births
+
+    def _renew(self, state: FloatArray, axis: int) -> None:
+        view = state.reshape(-1, self.sizes[axis], math.prod(self.sizes[:axis]))
+        view[:, 0] = view.sum(axis=1)
+        view[:, 1:] = 0
 
     def _truth(self, used: list[int], cases: int) -> dict[int, int]:
         """For each variable, the combinations of a phase's axes in which it is true."""
@@ -169,8 +191,10 @@ class AcrossPhases(Route):
         due = sorted(shared, key=lambda one: -one.phase)
         given = chances.whole, chances.stops, chances.partial
         with Progress("sweeping the phases", end) as progress:
-            for first in range(0, end, stride):
-                last = min(first + stride, end)
+            starts = {*range(0, end, stride), *(step for step in self._births if step < end)}
+            for first, last in pairwise([*sorted(starts), end]):
+                for axis in self._births.get(first, ()):
+                    self._renew(state, axis)
                 while due and due[-1].phase <= program.steps[first, PHASE]:
                     state = due.pop().thinned(state, self.classes, self.sizes)
                 advance(state, failed, first, last, *program, *given, outcomes, False)

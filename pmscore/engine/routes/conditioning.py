@@ -35,7 +35,8 @@ def changed(chances: Chances, changes: Sequence[Change]) -> Chances:
             blocks.append(block)
             end += len(block)
     whole = np.concatenate(blocks)
-    return Chances(states, whole, chances.stops, whole[:, -1:].copy())
+    kinetics = chances.kinetics and chances.kinetics.repeated(len(changes))
+    return Chances(states, whole, chances.stops, whole[:, -1:].copy(), kinetics)
 
 
 def outcomes_with(solver: Solver, chances: Chances, changes: Sequence[Change]) -> FloatArray:

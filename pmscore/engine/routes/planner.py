@@ -6,10 +6,13 @@ import math
 from collections.abc import Sequence
 from contextlib import suppress
 
-from pmscore.engine.budget import Budget, OverBudget, TooCostly
+from pmscore.engine.budget import Budget, Inexact, OverBudget, TooCostly
 from pmscore.engine.kernel import use_compiled
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.across_phases import AcrossPhases
+from pmscore.engine.routes.across_states import AcrossStates
+from pmscore.engine.routes.lives import Lives
+from pmscore.engine.routes.modules import Modules
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.routes.solver import Solver
 from pmscore.engine.routes.subsystems import Subsystems
@@ -19,7 +22,10 @@ from pmscore.engine.structure.splitting import split
 # Asked in this order, so those that know their cost come before those that must try.
 ROUTES: list[type[Route]] = [
     AcrossPhases,
+    Modules,
     Subsystems,
+    Lives,
+    AcrossStates,
     AcrossComponents,
 ]
 
@@ -59,7 +65,7 @@ class Planner:
             if self._solver is not None and self._last < last and not self._looked_ahead:
                 # Whoever asks for a second, later phase will ask for the next too.
                 self._looked_ahead = True
-                with suppress(TooCostly, OverBudget):
+                with suppress(TooCostly, OverBudget, Inexact):
                     whole = self.plan(len(self.roots) - 1, _LOOK_AHEAD)
                     if not all(self.budget.allows(route.memory) for route in whole.routes):
                         self._solver = None
@@ -100,15 +106,24 @@ class Planner:
     def route(self, part: Subsystem, patience: float = math.inf) -> Route:
         with blaming(part):
             route = self.choose(Request(self, part, patience=patience))
-        assert route, "the last route takes any subsystem, or says why not"
+        assert route, "some route takes any subsystem, or says why not"
         return route
 
     def choose(self, request: Request) -> Route | None:
-        for kind in ROUTES:
-            if request.part.features <= kind.features and (route := kind.offer(request)):
+        """The cheapest route on offer. If there is none, the first refusal says why."""
+        refusal = None
+        for kind in (kind for kind in ROUTES if request.part.features <= kind.features):
+            try:
+                route = kind.offer(request)
+            except OverBudget as error:
+                refusal = refusal or error.with_traceback(None)
+                continue
+            if route:
                 request = request._replace(rival=route)
                 if route.quick:
                     break
+        if refusal and request.rival is None:
+            raise refusal
         return request.rival
 
     def exact(self, route: Route, max_work: float) -> Route:

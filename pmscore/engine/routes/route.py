@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import NamedTuple, Protocol
 
 from pmscore.arrays import FloatArray
-from pmscore.engine.budget import Budget, OverBudget
+from pmscore.engine.budget import Budget, Inexact, OverBudget
 from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.structure.circuit import Subsystem
 
@@ -56,7 +56,8 @@ class Route(ABC):
     features: frozenset[str] = frozenset()  # those of a subsystem that it can solve
     never_subtracts = False  # it has `exact_effects`
     shared: frozenset[int] = frozenset()
-    parts: Sequence[Route] = ()
+    parts: Sequence[Route] = ()  # which split its clauses between them
+    inner: Sequence[Route] = ()  # all the routes that it uses
     classes: Sequence[list[int]] = ()  # of units that it counts, and does not tell apart
 
     def __init__(self, part: Subsystem, budget: Budget, *, work: float, memory: float) -> None:
@@ -79,22 +80,23 @@ class Route(ABC):
     @property
     def held(self) -> float:
         """The bytes that it keeps between answers, and cannot build again."""
-        return sum(part.held for part in self.parts)
+        return sum(route.held for route in self.inner)
 
     def family(self) -> list[Route]:
         """This route and all those inside it."""
-        return [self, *(inner for part in self.parts for inner in part.family())]
+        return [self, *(member for route in self.inner for member in route.family())]
 
     @abstractmethod
     def outcomes(self, chances: Chances) -> FloatArray:
         """(3, stops, cases): failed before the stop's phase, lost in it by the stop, or working."""
 
-    @abstractmethod
     def effects(self, chances: Chances, weight: FloatArray) -> dict[int, Effect]:
         """Each unit's effect, summed over the cases by `weight`, for chances that end at a stop.
 
         The stop is in a phase of this subsystem. Units that are not yet used are left out.
+        It is asked only of a subsystem with no features.
         """
+        raise NotImplementedError
 
     def exact_effects(
         self, chances: Chances, weight: FloatArray, units: Collection[int], max_work: float
@@ -111,4 +113,7 @@ def blaming(part: Subsystem) -> Iterator[None]:
     except OverBudget as error:
         error.units = error.units or part.units
         error.phases = error.phases or tuple(part.by_phase)
+        raise
+    except Inexact as error:
+        error.units = error.units or part.units
         raise

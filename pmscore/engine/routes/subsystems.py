@@ -16,6 +16,7 @@ from pmscore.engine.routes.effects import all_but_each, careful_effects
 from pmscore.engine.routes.elimination import ENTRY_BYTES, Factor, eliminate, plan_elimination
 from pmscore.engine.routes.route import Chooser, Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
+from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL
 from pmscore.engine.structure.splitting import shared_candidates, split
 from pmscore.progress import Progress
 
@@ -29,6 +30,7 @@ def _fates_of(whole: Subsystem, shared: frozenset[int]) -> dict[int, int]:
 
 class Subsystems(Route):
     name = "subsystems"
+    features = frozenset({GROUPS, RENEWAL, AGES})
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:
@@ -67,7 +69,8 @@ class Subsystems(Route):
     def __init__(
         self, whole: Subsystem, planner: Chooser, shared: frozenset[int], parts: Sequence[Route]
     ) -> None:
-        self.shared, self.parts, self._planner = shared, parts, planner
+        self.shared, self._planner = shared, planner
+        self.parts = self.inner = parts
         self._parts = [_Part(route, whole, shared) for route in parts]
         self._fates = _fates_of(whole, shared)
         self._scopes = list(dict.fromkeys(part.scope for part in self._parts))
@@ -240,7 +243,9 @@ class _Part:
             shape = [size if i == axis else 1 for i, size in enumerate(self.shape)]
             values[states[unit].rows] = certain.reshape(n + 1, -1, 1, *shape)
         values = values.reshape(*known.shape[:2], -1)
-        return Chances(states, values[:, :phases].copy(), chances.stops, values[:, phases:].copy())
+        whole, partial = values[:, :phases].copy(), values[:, phases:].copy()
+        kinetics = chances.kinetics and chances.kinetics.repeated(int(self.cases))
+        return Chances(states, whole, chances.stops, partial, kinetics)
 
     def table(self, conditioned: Chances) -> FloatArray:
         """The outcomes (3, stops, cases, *fates), by the fates that the whole tells apart."""

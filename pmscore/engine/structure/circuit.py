@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
+
+from pmscore.engine.structure.dynamics import Dynamics, Group
 
 FALSE, TRUE = 0, 1
 SOURCE, TARGET = -1, -2
@@ -30,7 +33,7 @@ class Circuit:
     """Nodes are numbered: the constants, the variables, then gates, each after its inputs.
 
     A unit has a variable for each failure mode, which is true until it fails in that mode. Units
-    of one `kind` always have the same chances.
+    of one `kind` always have the same chances. With no `dynamics`, each fails once, on its own.
     """
 
     def __init__(self, modes: Sequence[int], kinds: Sequence[int]) -> None:
@@ -40,6 +43,22 @@ class Circuit:
         self.gates: dict[int, Vote | Net] = {}
         self.numbers: dict[Vote | Net, int] = {}
         self._support: dict[int, frozenset[int]] = {}
+        self.dynamics: Dynamics | None = None
+
+    def copy(self) -> Circuit:
+        """One to which gates can be added while others read this one."""
+        other = copy.copy(self)
+        vars(other).update(gates=self.gates.copy(), numbers=self.numbers.copy())
+        vars(other).update(_support=self._support.copy())
+        return other
+
+    def unit_at(self, node: int) -> int | None:
+        """The unit whose variable a node is, if it is one."""
+        return self.unit_of[node] if TRUE < node < len(self.unit_of) else None
+
+    def groups(self, units: Iterable[int]) -> list[Group]:
+        group_of = self.dynamics.group_of if self.dynamics else {}
+        return list(dict.fromkeys(group_of[unit] for unit in sorted(units) if unit in group_of))
 
     def intact(self, unit: int) -> int:
         """The node for "has not failed in any mode"."""
@@ -72,6 +91,23 @@ class Circuit:
             self.gates[number] = gate
         return number
 
+    def rewrite(
+        self, source: Circuit, roots: Iterable[int], image: Mapping[int, int]
+    ) -> dict[int, int]:
+        """Build a circuit's nodes here, with some replaced. Gives each node's counterpart."""
+        found = dict(image)
+        for node in source.below(roots):
+            gate = source.gates.get(node)
+            if gate is None or node in found:
+                found.setdefault(node, node)
+                continue
+            inputs = tuple(found[item] for item in gate.inputs)
+            if isinstance(gate, Net):
+                found[node] = self.add(Net(gate.links, inputs))
+            else:
+                found[node] = self.at_least(gate.k, inputs)
+        return found
+
     def below(self, roots: Iterable[int]) -> list[int]:
         """The roots and every node that they depend on, inputs first."""
         seen = set(roots)
@@ -91,6 +127,13 @@ class Circuit:
             nodes = self.below([root])
             self._support[root] = frozenset([unit_of[n] for n in nodes if TRUE < n < end])
         return self._support[root]
+
+    def reach(self, root: int) -> frozenset[int]:
+        """The units that a node depends on, and the others of their groups."""
+        support = self.support(root)
+        if self.dynamics is None:
+            return support
+        return support.union(*(group.units for group in self.groups(support)))
 
     def conjuncts(self, root: int) -> list[int]:
         """Nodes, none of them an "and", that are all true exactly when the root is."""
@@ -126,10 +169,13 @@ class Subsystem:
             nodes.setdefault(phase, []).append(node)
         return nodes
 
-    @property
+    @cached_property
     def features(self) -> frozenset[str]:
         """What it has beyond units that fail once, and each on its own."""
-        return frozenset()
+        dynamics = self.circuit.dynamics
+        return (
+            frozenset[str]().union(*map(dynamics.features, self.units)) if dynamics else frozenset()
+        )
 
     @cached_property
     def nodes(self) -> list[int]:

@@ -11,7 +11,7 @@ _TRIES = 4
 
 def split(whole: Subsystem, shared: frozenset[int] = frozenset()) -> list[Subsystem]:
     """Parts that have only `shared` units in common. Clauses on those alone go by their scope."""
-    scopes = {node: whole.circuit.support(node) for node in whole.nodes}
+    scopes = {node: whole.circuit.reach(node) for node in whole.nodes}
     group: dict[int, list[int]] = {}
     for scope in set(scopes.values()):
         members: list[int] = []
@@ -36,8 +36,9 @@ def split(whole: Subsystem, shared: frozenset[int] = frozenset()) -> list[Subsys
 
 def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
     """Sets of units that may hold the whole together: those that meet far more units than most."""
-    scopes = list({whole.circuit.support(node) for node in whole.nodes})
-    if max(map(len, scopes)) == len(whole.units):
+    units, dynamics = frozenset(whole.units), whole.circuit.dynamics
+    scopes = list({whole.circuit.reach(node) & units for node in whole.nodes})
+    if max(map(len, scopes)) == len(units):
         return
     member_of: dict[int, list[int]] = {unit: [] for unit in whole.units}
     for index, scope in enumerate(scopes):
@@ -47,9 +48,9 @@ def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
     for unit, indices in member_of.items():
         alike.setdefault(tuple(indices), []).append(unit)
     by_degree: dict[int, list[int]] = {}
-    for key, units in alike.items():
+    for key, members in alike.items():
         met = frozenset().union(*(scopes[index] for index in key))
-        by_degree.setdefault(len(met), []).extend(units)
+        by_degree.setdefault(len(met), []).extend(members)
     degrees = sorted(by_degree, reverse=True)
     cuts, above = [], 0
     for i in range(1, len(degrees)):
@@ -57,5 +58,11 @@ def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
         if 2 * above <= len(whole.units):
             cuts.append(i)
     widest_gaps = sorted(cuts, key=lambda i: degrees[i] / degrees[i - 1])[:_TRIES]
+    offered: set[frozenset[int]] = set()
     for i in dict.fromkeys(widest_gaps + cuts[-1:]):
-        yield frozenset(unit for degree in degrees[:i] for unit in by_degree[degree])
+        found = [unit for degree in degrees[:i] for unit in by_degree[degree]]
+        # Only a unit that fails once, and on its own, has few enough fates to be given.
+        shared = frozenset(unit for unit in found if not (dynamics and dynamics.features(unit)))
+        if shared and shared not in offered:
+            offered.add(shared)
+            yield shared

@@ -1,0 +1,244 @@
+"""Carry the joint state of a subsystem through the phases, where its units wait or come back.
+
+Its groups make one Markov chain. Every other class of units is an axis beside the chain, with its
+cohorts. No clause that names such a unit can come true again within a phase, so those clauses
+are checked only where an answer is wanted, and as phases end.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection
+from functools import cached_property
+
+import numpy as np
+
+from pmscore.arrays import BoolArray, FloatArray, IntArray
+from pmscore.engine.budget import Budget, Inexact, OverBudget, TooCostly
+from pmscore.engine.chains.banks import Layout
+from pmscore.engine.chains.chain import Chain
+from pmscore.engine.chains.cohorts import Cohorts
+from pmscore.engine.chains.passage import Passage
+from pmscore.engine.chances import Chances
+from pmscore.engine.kernel import expect
+from pmscore.engine.routes.route import Request, Route, blaming
+from pmscore.engine.structure import bitsets
+from pmscore.engine.structure.circuit import Subsystem
+from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, Habit
+from pmscore.engine.structure.symmetry import interchangeable
+from pmscore.progress import Progress
+
+_STEPS = 30  # of uniformisation, in a usual phase
+_TIMED_STEPS = 1000  # and where a chain's equations are integrated
+_PHASE_OVERHEAD = 300  # for each axis, in inner steps; shared among the cases solved together
+_ENTRIES_AT_ONCE = 2**21
+
+Look = Callable[[int, int, FloatArray], None]  # a stop, its setting, and the mass that works
+
+
+class AcrossStates(Route):
+    name = "across states"
+    features = frozenset({GROUPS, RENEWAL, AGES})
+
+    @classmethod
+    def offer(cls, request: Request) -> Route | None:
+        if not request.part.features:
+            return None
+        most = request.most_work / _STEPS
+        try:
+            return request.better(cls(request.part, request.planner.budget, request.shared, most))
+        except (TooCostly, Inexact):
+            if request.rival is None:
+                raise
+            return None
+
+    def __init__(
+        self,
+        part: Subsystem,
+        budget: Budget,
+        apart: frozenset[int] = frozenset(),
+        max_moves: float = math.inf,
+        watched: Collection[int] = (),
+    ) -> None:
+        """`watched` units are followed singly, to the mission's end, for `failed`."""
+        circuit, dynamics = part.circuit, part.circuit.dynamics
+        assert dynamics
+        self._habits = dynamics.habits
+        self._phases = len(dynamics.stated) if watched else max(part.by_phase) + 1
+        groups = circuit.groups({*part.units, *watched})
+        layout = Layout(part, groups, self._phases, strings=not watched)
+        self._units = [
+            units
+            for units in interchangeable(part, apart | layout.units)
+            if units[0] not in layout.units
+        ]
+        self._units += [[unit] for unit in sorted(set(watched) - layout.units - set(part.units))]
+        self._axes = [
+            Cohorts(len(units), circuit.modes[units[0]], self._most_cohorts(units[0]))
+            for units in self._units
+        ]
+        self.classes = [*self._units, *layout.alike]
+        births = math.prod(self._most_cohorts(bank.unit) for bank in layout.banks)
+        sizes = [axis.states(axis.most) for axis in self._axes]
+        columns = float(min(math.prod(sizes) * births, 1e100))
+        tables = float(min(sum(axis.nbytes for axis in self._axes), 1e100))
+        budget.require(40 * columns + tables)
+        self._chain = chain = Chain(layout, budget, max_moves / columns)
+        self._entries = columns * (max(space.steady for space in chain.spaces) + 1)
+        passes = 2 + sum(axis.ways / size for axis, size in zip(self._axes, sizes, strict=True))
+        steps = _TIMED_STEPS if any(bank.habit.timed for bank in layout.banks) else _STEPS
+        work = sum(
+            columns * (steps * len(space.moves) + passes * (space.steady + 1))
+            + _PHASE_OVERHEAD * (len(self._axes) + 1)
+            for space in map(chain.spaces.__getitem__, layout.setting_of)
+        )
+        self._held = chain.nbytes + tables
+        widest = max(space.nbytes for space in chain.spaces)
+        memory = (40 if steps == _STEPS else 200) * self._entries + widest + self._held
+        super().__init__(part, budget, work=work, memory=memory)
+        if not budget.allows(memory):
+            raise OverBudget(memory)
+
+    def _most_cohorts(self, unit: int) -> int:
+        habit, cohorts, most = self._habits[unit], 1, 1
+        for phase in sorted(habit.inspected | habit.renewed if habit.inspected else ()):
+            cohorts = 1 if phase in habit.renewed else cohorts + (phase + 1 < self._phases)
+            most = max(most, cohorts)
+        return most
+
+    @property
+    def held(self) -> float:
+        return self._held
+
+    @cached_property
+    def _masks(self) -> list[BoolArray | None]:
+        """By setting, whether the clauses that the chain does not keep hold: (*levels, states)."""
+        chain, layout = self._chain, self._chain.layout
+        masks: list[BoolArray | None] = []
+        for setting, failed in zip(layout.settings, chain.failed, strict=True):
+            clauses = sorted(set(setting.clauses) - set(chain.book.own_clauses(setting)))
+            named = frozenset[int]().union(*map(layout.circuit.support, clauses))
+            shape = [
+                a.size + a.modes if us[0] in named else 1
+                for a, us in zip(self._axes, self._units, strict=True)
+            ]
+            shape.append(len(failed))
+            if not clauses or not len(failed):
+                masks.append(None)
+                continue
+            levels: list[tuple[list[int], IntArray]]
+            levels = [*zip(self._units, np.indices(shape, sparse=True), strict=False)]
+            levels += [
+                ([s[0] for s in b.strings], failed[:, i]) for i, b in enumerate(layout.banks)
+            ]
+            truth = {}
+            for units, level in levels:
+                for position, unit in enumerate(units if units[0] in named else ()):
+                    for mode in range(modes := layout.circuit.modes[unit]):
+                        # Any members will do for the failed ones, so take the first.
+                        true = level <= position if modes == 1 else level != mode + 1
+                        flags = np.broadcast_to(true, shape).reshape(1, -1)
+                        (truth[layout.circuit.first[unit] + mode],) = bitsets.pack(flags)
+            cases = math.prod(shape)
+            holding = bitsets.all_hold(layout.circuit, clauses, truth, cases)
+            masks.append(bitsets.unpack([(holding, cases)])[:cases].reshape(shape))
+        return masks
+
+    def outcomes(self, chances: Chances) -> FloatArray:
+        width = max(1, int(_ENTRIES_AT_ONCE / self._entries))
+        batches = [slice(first, first + width) for first in range(0, chances.cases, width)]
+        with blaming(self.part):
+            solved = [self._sweep(chances.select(slice(None), cases)) for cases in batches]
+        return np.concatenate(solved, axis=2)
+
+    def failed(self, chances: Chances) -> dict[int, FloatArray]:
+        """For one case: at each stop, the chance that a unit has failed and the subsystem works."""
+        banks = self._chain.layout.banks
+        classes = [*self._units, *([unit for (unit,) in bank.strings] for bank in banks)]
+        shares = np.zeros((len(classes), len(chances.stops)))
+
+        def look(stop: int, setting: int, x: FloatArray) -> None:
+            for i, units in enumerate(classes):
+                if i < len(self._axes):
+                    axis, levels = 1 + i, self._axes[i].levels[: x.shape[1 + i]]
+                else:
+                    axis, levels = x.ndim - 1, self._chain.failed[setting][:, i - len(self._axes)]
+                mass = x.sum(axis=tuple(other for other in range(x.ndim) if other != axis))
+                shares[i, stop] = mass @ np.minimum(levels, len(units)) / len(units)
+
+        with blaming(self.part):
+            self._sweep(chances, look)
+        return {unit: share for units, share in zip(classes, shares, strict=True) for unit in units}
+
+    def _sweep(self, chances: Chances, look: Look | None = None) -> FloatArray:
+        kinetics, last = chances.kinetics, int(chances.stops[-1])
+        assert kinetics
+        phases = min(last + 1, self._phases)
+        self.budget.require(self.memory - self.held)
+        expect(self.work * chances.cases * phases / self._phases)
+        passage = Passage(self._chain, kinetics, self.budget, phases)
+        x = np.zeros((chances.cases, *(axis.states(1) for axis in self._axes), *passage.start))
+        x.reshape(chances.cases, -1)[:, -1] = 1
+        births = [[0] for _ in self._axes]
+        outcomes, failed = np.zeros((3, len(chances.stops), chances.cases)), np.zeros(chances.cases)
+        stops_in = dict(chances.by_phase())
+        with Progress("sweeping the phases", phases) as progress:
+            for phase in range(phases):
+                x, now = passage.enter(x, phase), np.zeros(kinetics.variants)
+                stops = range(len(chances.stops))[stops_in.get(phase, slice(0))]
+                for stop in sorted(stops, key=lambda stop: kinetics.elapsed[stop, 0]):
+                    passage.advance(x, phase, now, kinetics.elapsed[stop])
+                    now = kinetics.elapsed[stop]
+                    working, lost = self._checked(x, phase, births, chances, stop)
+                    outcomes[:, stop] = failed, lost, _totals(working)
+                    if look:
+                        look(stop, self._chain.layout.setting_of[phase], working)
+                if phase == last:
+                    return outcomes
+                passage.advance(x, phase, now, kinetics.durations[phase])
+                x, lost = self._checked(x, phase, births, chances, None)
+                failed = failed + lost
+                if phase + 1 < phases:
+                    x = self._renewed(x, phase, births)
+                progress.advance()
+        later = chances.stops >= phases
+        outcomes[0, later], outcomes[2, later] = failed, _totals(x)
+        return outcomes
+
+    def _checked(
+        self, x: FloatArray, phase: int, births: list[list[int]], chances: Chances, stop: int | None
+    ) -> tuple[FloatArray, FloatArray]:
+        """The mass that works at a stop, or as the phase ends, and what the phase has lost."""
+        kinetics = chances.kinetics
+        assert kinetics
+        lost, x = _totals(x[..., -1]), x[..., :-1]
+        for i, (axis, (unit, *_)) in enumerate(zip(self._axes, self._units, strict=True)):
+            if self._habits[unit].inspected:
+                elapsed = kinetics.durations[phase] if stop is None else kinetics.elapsed[stop]
+                steps = kinetics.wear(unit).steps(phase, np.array(births[i]), elapsed)
+                steps = steps[:, :, kinetics.variant]
+            else:
+                own = chances.whole[:, phase] if stop is None else chances.partial[:, stop]
+                steps = own[chances.states[unit].rows, None]
+            x = axis.aged(x, 1 + i, steps)
+        if (mask := self._masks[self._chain.layout.setting_of[phase]]) is None:
+            return x, lost
+        for i, axis in enumerate(self._axes):
+            if mask.shape[i] > 1:
+                mask = mask.take(axis.levels[: x.shape[1 + i]], i)
+        mask = mask.reshape(*mask.shape[:-1], *[1] * (x.ndim - mask.ndim - 1), -1)
+        return x * mask, lost + _totals(x * ~mask)
+
+    def _renewed(self, x: FloatArray, phase: int, births: list[list[int]]) -> FloatArray:
+        for i, (axis, units) in enumerate(zip(self._axes, self._units, strict=True)):
+            habit: Habit = self._habits[units[0]]
+            if phase in habit.renewed:
+                x, births[i] = axis.renewed(x, 1 + i), [phase + 1]
+            elif phase in habit.inspected:
+                births[i].append(phase + 1)
+                x = axis.inspected(x, 1 + i, len(births[i]))
+        return x
+
+
+def _totals(x: FloatArray) -> FloatArray:
+    return np.asarray(x.sum(axis=tuple(range(1, x.ndim))))
