@@ -415,7 +415,8 @@ class Mission:
         >>> round(mission.with_lifetimes({"pump": exponential(fit=50_000)}).reliability(), 5)
         0.99898
         """
-        return Mission._of(self._model.with_lifetimes(laws), self._compiled, self._warnings)
+        model = self._model.with_lifetimes(laws)
+        return Mission._of(model, self._compiled.suiting(model), self._warnings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the mission's file, in the short form in which it was stated.

@@ -33,7 +33,9 @@ def kinds_of(model: Model) -> list[Kind]:
                 for own in lists
             )
             times = tuple(sorted(renewed)), tuple(sorted(inspected - renewed))
-            kinds.append(Kind(meta.type, tuple(names), meta.phases, meta.strikes, meta.share, *times))
+            kinds.append(
+                Kind(meta.type, tuple(names), meta.phases, meta.strikes, meta.share, *times)
+            )
     return kinds
 
 

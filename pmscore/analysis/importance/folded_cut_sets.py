@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import (
@@ -21,7 +22,6 @@ from pmscore.analysis.importance.cut_sets import (
     event_chances,
     labels,
 )
-from pmscore.analysis.lifetimes import chances_of
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import OverBudget, TooCostly

@@ -66,7 +66,10 @@ class Lives(Route):
         keys: dict[int, tuple[States, float, float]] = {}  # with the phases that bound the life
         for (unit, life), number in self.lives.items():
             ends = self._ends[unit]
-            after, until = ends[life - 1] if life else -1, ends[life] if life < len(ends) else np.inf
+            after, until = (
+                ends[life - 1] if life else -1,
+                ends[life] if life < len(ends) else np.inf,
+            )
             keys[number] = chances.states[unit], after, until
         distinct = list(dict.fromkeys(keys.values()))
         moved = dict(zip(distinct, laid_out(key[0].modes for key in distinct), strict=True))
