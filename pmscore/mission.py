@@ -7,7 +7,6 @@ import importlib
 import os
 import reprlib
 import threading
-import warnings
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
@@ -29,7 +28,7 @@ from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.analysis.support import phases_of, require
 from pmscore.arrays import FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
-from pmscore.errors import ModelError, PmscoreWarning, unknown, warn
+from pmscore.errors import ModelError, recorded, unknown
 from pmscore.formats import registry
 from pmscore.formats.mission.schema import model_from_dict
 from pmscore.model.components import CommonCause, ComponentType
@@ -514,19 +513,10 @@ def _shortened(cell: object) -> str:
 
 def _read(read: Callable[[], Model]) -> tuple[Model, tuple[str, ...]]:
     """A model, and the warnings that reading it raised. The caller sees those too."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", PmscoreWarning)
-            model = read()
-    finally:
-        for item in caught:
-            if issubclass(item.category, PmscoreWarning):
-                warn(str(item.message))
-            else:
-                warnings.warn_explicit(item.message, item.category, item.filename, item.lineno)
+    with recorded() as raised:
+        model = read()
     model.warn_of_unused()
-    return model, tuple(str(w.message) for w in caught if issubclass(w.category, PmscoreWarning))
+    return model, tuple(raised)
 
 
 def load(path: str | os.PathLike[str], **options: Any) -> Mission:

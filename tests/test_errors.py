@@ -82,7 +82,7 @@ def test_a_duration_must_be_a_number_from_zero(value):
         ({"dist": "weibull", "shape": 0, "scale": 1}, "shape"),
         ({"dist": "weibull", "shape": 1}, "scale"),
         ({"dist": "fixed", "failure": 1.5}, "failure"),
-        (0.01, "not a law"),
+        (0.01, "not a distribution"),
     ],
 )
 def test_a_faulty_law_names_its_type_and_parameter(law, word):

@@ -99,7 +99,7 @@ def _joined_types(
                 keys = offers[0] | keys
             elif name not in stated:
                 raise ModelError(
-                    f'the phases\' files give type "{name}" different laws; '
+                    f'the phases\' files give type "{name}" different distributions; '
                     f"settle it under [types.{name}]"
                 )
         joined.append(ComponentType(name, list(components), **keys))

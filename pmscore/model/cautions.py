@@ -17,6 +17,11 @@ if TYPE_CHECKING:
 def cautions(model: Model) -> Iterator[str]:
     if unused := [name for name, phases in model.stated_uses.items() if not phases]:
         yield f"no phase uses component {listed(unused)}; it is left out of every result"
+    if model.gates:
+        named = [name for phase in model.stated for name in phase.shared_gates]
+        reached = set(model.scope.reached_from(named))
+        if unused := [name for name in model.gates if name not in reached]:
+            yield f"no phase uses gate {listed(unused)}; name it in a phase's works, or remove it"
     formulas = [phase.structure for phase in model.stated if isinstance(phase.structure, Formula)]
     spares = frozenset[str]().union(*(formula.spares for formula in formulas))
     for kind in model.types:
@@ -27,7 +32,7 @@ def cautions(model: Model) -> Iterator[str]:
 
 def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
     if kind.stress and is_fixed(kind.lifetime):
-        yield "stress speeds up age, so a fixed law ignores it"
+        yield "stress speeds up age, so a probability of failure on demand ignores it"
     if kind.initial_age and kind.per_phase and kind.clock == "phase":
         yield 'per_phase starts its clock in each phase, so initial_age needs clock = "age"'
     elif kind.initial_age and kind.has_law and all(map(is_fixed, kind.lifetimes)):
@@ -37,8 +42,8 @@ def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
         given = (*kind.per_phase, *kind.stress)
         if idle := [name for name in given if used.isdisjoint(model.within(name))]:
             yield (
-                f"it is paused in phase {listed(idle)}, so the law or stress given there has no "
-                'effect; idle = "running" would apply it'
+                f"it is paused in phase {listed(idle)}, so the distribution or stress given there "
+                'has no effect; idle = "running" would apply it'
             )
 
 

@@ -173,7 +173,9 @@ def _check_phase_names(model: Model, kind: ComponentType) -> None:
         used = {phase for name in kind.components for phase in model.stated_uses[name]}
         if missing := used - model.by_stated(kind.per_phase).keys():
             names = listed(name for name in model.steps if name in missing)
-            raise ModelError(f"per_phase has no law for phase {names}, which uses it; add one")
+            raise ModelError(
+                f"per_phase has no distribution for phase {names}, which uses it; add one"
+            )
 
 
 def _check_units(model: Model, *laws: object) -> None:
@@ -181,7 +183,7 @@ def _check_units(model: Model, *laws: object) -> None:
     for unit in {law.time_unit for law in laws if isinstance(law, Law)}:
         if own and unit and (hours_in(unit) or unit) != (hours_in(own) or own):
             raise ModelError(
-                f'the laws are in "{unit}" and the mission in "{own}"; fit them with '
+                f'the distributions are in "{unit}" and the mission in "{own}"; fit them with '
                 "time_unit=mission.time_unit"
             )
 
@@ -202,6 +204,13 @@ def _check_causes(model: Model) -> None:
             raise ModelError(
                 f'type "{kind.name}": beta_factor is ambiguous, as its components are used in '
                 "different phases and so age differently; write the cause out under "
+                "[[common_causes]]"
+            )
+        wears = not all(map(is_exponential, kind.lifetimes))
+        if wears and kind.dormant_speed != 1 and not model.waiting.isdisjoint(kind.components):
+            raise ModelError(
+                f'type "{kind.name}": beta_factor is ambiguous, as its components wear, and age '
+                "differently while some wait in a standby; write the cause out under "
                 "[[common_causes]]"
             )
 

@@ -174,7 +174,9 @@ class ComponentType:
         if len(sources) > 1:
             raise ModelError(f"it has both {' and '.join(sources)}; keep one")
         if self.per_phase and self.stress:
-            raise ModelError("stress goes with lifetime; put it into the per_phase laws instead")
+            raise ModelError(
+                "stress goes with lifetime; put it into the per_phase distributions instead"
+            )
         if self.per_phase and self.idle not in ("paused", "running"):
             raise ModelError(
                 f'idle = {self.idle!r} needs a lifetime; with per_phase, use "paused" or "running"'
@@ -270,7 +272,8 @@ class ComponentType:
             if len(given["modes"]) == len(self.modes):
                 return ComponentType(self.name, **given)
         if self.modes:
-            raise ModelError(f'type "{self.name}": give laws by mode, for {", ".join(self.modes)}')
+            modes = ", ".join(self.modes)
+            raise ModelError(f'type "{self.name}": give a distribution by mode, for {modes}')
         if table and isinstance(law, Mapping):
             given |= {"lifetime": None, "per_phase": {**self.per_phase, **law}}
         else:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import graphlib
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -58,6 +58,10 @@ class Scope:
         votes = [own for own, members in self.types.items() if len(members.components) > 1]
         return unknown("component", name, [*components, *votes, *self.gates])
 
+    def gates_in(self, texts: Iterable[Text]) -> list[str]:
+        """The shared gates that some texts name."""
+        return [name for text in texts for name in _gates_in(text, self.gates)]
+
     def reached_from(self, names: Collection[str]) -> list[str]:
         """These shared gates and those that they name, each after all that it needs."""
         needs: dict[str, list[str]] = {}
@@ -84,10 +88,9 @@ def parse_formula(
         if word not in scope.components and word not in scope.types and word not in scope.gates:
             return ALWAYS
     if scope and scope.gates:
-        named = [name for own in (main, *texts.values()) for name in _gates_in(own, scope.gates)]
         # A shared gate says what works, so in a fault tree its name is its failure.
         parser.builder.dual = key == "fails"
-        for name in scope.reached_from(named):
+        for name in scope.reached_from(scope.gates_in([main, *texts.values()])):
             parser.known[name] = parser.parse(scope.texts[name], "works")
         parser.builder.dual = False
     for name in _definition_order(main, texts) if texts else ():

@@ -166,8 +166,9 @@ def as_law(value: object, what: str = "lifetime") -> AnyLaw:
         if (law := adapt(value)) is not None:
             return law
         raise ModelError(
-            f'{reprlib.repr(value)} is not a law; write {{ dist = "exponential", rate = 0.001 }} '
-            "or the like, or, from Python, give a SciPy continuous distribution with its parameters"
+            f"{reprlib.repr(value)} is not a distribution; write "
+            '{ dist = "exponential", rate = 0.001 } or the like, or, from Python, give a SciPy '
+            "continuous distribution with its parameters"
         )
 
 
@@ -181,14 +182,15 @@ def _from_table(table: Mapping[Any, Any]) -> Law:
     if not named:
         raise ModelError(f'the key "dist" is missing; add one of {", ".join(FAMILIES)}')
     dist = as_keyword(named[0], "dist", FAMILIES)
-    given = as_record(table, "a law", ["dist", *_parameters_of(dist)])
+    given = as_record(table, "a distribution", ["dist", *_parameters_of(dist)])
     parameters = {}
     for choices in FAMILIES[dist]:
         keys = [key for key in choices if key in given]
         if not keys:
-            raise ModelError(f"the {dist} law needs {' or '.join(choices)}; add it")
+            raise ModelError(f"the {dist} distribution needs {' or '.join(choices)}; add it")
         if len(keys) > 1:
-            raise ModelError(f"the {dist} law takes {' or '.join(choices)}, not both; remove one")
+            either = " or ".join(choices)
+            raise ModelError(f"the {dist} distribution takes {either}, not both; remove one")
         parameters[keys[0]] = as_parameter(keys[0], given[keys[0]])
     for key in OPTIONAL.get(dist, ()):
         if value := as_parameter(key, given.get(key, 0)):

@@ -238,6 +238,12 @@ class Phase:
         return dict(self._written.get("gates", {}))
 
     @property
+    def shared_gates(self) -> list[str]:
+        """The mission's gates that its text names."""
+        texts = (Text(key, text, formula_parser.TOKEN) for key, text in self._texts().items())
+        return self._scope.gates_in(texts) if self._scope else []
+
+    @property
     def gate_names(self) -> tuple[str, ...]:
         return tuple(self.gates)
 
@@ -279,8 +285,13 @@ def _read_structure(
     if len(given) > 1:
         raise ModelError(f"it has both {' and '.join(given)}; keep one")
     ((key, value),) = given.items()
+    if isinstance(value, bool) and (key, value) != ("works", True):
+        raise ModelError(
+            f"{key} cannot be {str(value).lower()}; for a phase that needs nothing, write "
+            "works = true"
+        )
     if key == "works" and value is True:
-        if gates:
+        if gates is not None and as_table(gates, "gates", "{}"):
             raise ModelError("works = true needs nothing, so it uses no gates; remove them")
         return ALWAYS, given
     if key in ("works", "fails"):

@@ -44,7 +44,7 @@ def parameter(dist: str, key: str, value: object, time_unit: str | None) -> tupl
     word = folded(key)
     name = PARAMETERS[dist].get(word, word)
     if name in _MISPLACED:
-        raise ModelError(f"the {dist} law has no {key}, which {_MISPLACED[name]}")
+        raise ModelError(f"the {dist} distribution has no {key}, which {_MISPLACED[name]}")
     if name == "rate":
         return name, measured(value, key, time_unit, rate=True, unit=RATE_UNITS.get(word, ""))
     if name in ("mean", "scale", "shift"):

@@ -79,7 +79,10 @@ def as_number(
 def as_whole(value: object, what: str, limit: int) -> int:
     """A whole number from 1 to a stated limit."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 or value < 1:
-        raise ModelError(f"{what} must be a whole number, 1 or more, not {reprlib.repr(value)}")
+        fix = "; write it without quotes" if isinstance(value, str) and value.isdigit() else ""
+        raise ModelError(
+            f"{what} must be a whole number, 1 or more, not {reprlib.repr(value)}{fix}"
+        )
     if (whole := int(math.floor(value))) > limit:  # noqa: RUF046 - a Real's floor is no int
         raise OverLimitError(f"{what} is over the limit of {limit:,}; check it")
     return whole

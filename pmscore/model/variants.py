@@ -231,7 +231,7 @@ def _unknown(column: str, known: list[str]) -> str:
     own = [name for name in known if name.startswith(f"{owner}.")]
     short = [n for n in own if not any(f".{k}." in n for k in _LAW_KEYS)]
     if narrower := [name for name in short if name.endswith(f".{last}")]:
-        return f'column "{column}" must say which law it means, as in {listed(narrower)}'
+        return f'column "{column}" must say which distribution it means, as in {listed(narrower)}'
     if own and last.lower() in _HINTS:
         return f'column "{column}" does not apply: {_HINTS[last.lower()]}'
     if own:

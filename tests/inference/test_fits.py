@@ -127,7 +127,7 @@ def test_the_ways_to_mark_censoring_and_units_agree():
         lambda: mission.with_lifetimes(fits),
         lambda: pmscore.Mission(by_hand, mission.phases, time_unit="days"),
     ):
-        with pytest.raises(ModelError, match='laws are in "h" and the mission in "days"'):
+        with pytest.raises(ModelError, match='are in "h" and the mission in "days"'):
             mix_up()
 
 

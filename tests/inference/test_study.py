@@ -91,7 +91,7 @@ def test_a_file_may_state_units(tmp_path):
         ({"L.rate": [1, None]}, "row 2.*L.rate is empty"),
         ({"L.rate": [1, "often"]}, "row 2.*must be a number"),
         ({"L.mean": [1, 0]}, "row 2.*mean must be above 0"),
-        ({"H.rate": [1]}, 'which law it means, as in "H.launch.rate"'),
+        ({"H.rate": [1]}, 'which distribution it means, as in "H.launch.rate"'),
         ({"L.shape": [1]}, 'expected one of "L.rate"'),
         ({"comte.duration": [1]}, 'did you mean "comet.duration"'),
         ({"L.rate": [1], "L.mean": [1]}, "set one value"),

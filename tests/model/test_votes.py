@@ -123,6 +123,7 @@ def test_types_and_phases_are_looked_up_by_name():
     [
         ({"works": "atleast(2, pmup)"}, 'did you mean "pump"'),
         ({"works": "atleast(4, pump)"}, "asks for 4 of 3"),
+        ({"phases": [{"name": "run", "duration": 1, "fails": False}]}, "write works = true"),
         ({"works": "any()"}, "expected a component"),
         ({"works": "pump & pump1"}, "atleast(k, pump)"),
         ({"needed": 4}, "needed is 4"),

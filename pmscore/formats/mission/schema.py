@@ -214,26 +214,20 @@ def _step(
 ) -> Step:
     if isinstance(item, Phase | Cycle):
         return item
-    keys = (
-        {folded(str(k)) for k, v in item.items() if v is not None}
-        if isinstance(item, Mapping)
-        else set()
-    )
+    stated = {k: v for k, v in item.items() if v is not None} if isinstance(item, Mapping) else {}
+    keys = {folded(str(key)) for key in stated}
     if "phases" not in keys:
         return _phase(item, number, folder, unit, imports)
-    if depth > MAX_DEPTH:
-        raise OverLimitError(TOO_DEEP)
     with located(_place("cycle", item, number)):
+        if depth > MAX_DEPTH:
+            raise OverLimitError(TOO_DEEP)
         if own := [key for key in _PHASE_KEYS if key in keys and key not in _CYCLE_KEYS]:
             raise ModelError(f"it has both phases and {own[0]}; move {own[0]} to its phases")
-        assert isinstance(item, Mapping)
-        stated = {key: value for key, value in item.items() if value is not None}
         given = as_record(stated, "a cycle", _CYCLE_KEYS, ["name"])
         listing = as_list(given["phases"], "phases", '[{ name = "sun", duration = 1, ... }]')
-    given["phases"] = [
-        _step(inner, n, folder, unit, imports, depth + 1) for n, inner in enumerate(listing, 1)
-    ]
-    with located(_place("cycle", item, number)):
+        given["phases"] = [
+            _step(inner, n, folder, unit, imports, depth + 1) for n, inner in enumerate(listing, 1)
+        ]
         return Cycle(**given)
 
 
