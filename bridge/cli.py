@@ -65,30 +65,38 @@ def build_parser() -> argparse.ArgumentParser:
         help=f"leave CRAN alone (as does {OFFLINE}=1)",
     )
     setup.add_argument("--cran-only", action="store_true", help="leave out pmscore's own R package")
+    setup.add_argument(
+        "--no-vignette",
+        action="store_true",
+        help="leave out that package's vignette, which is quicker",
+    )
     return parser
 
 
 def _crosscheck(args: argparse.Namespace) -> int:
     """Compare each phase's signature with ReliabilityTheory's.
 
-    Exits with 0 if every phase agrees, 1 if any differs, and else 2.
+    Exits with 0 if every phase that needs anything agrees, 1 if any differs, and else 2.
     """
-    from pmsbridge.comparison import AGREES, DIFFERS, crosscheck
+    from pmsbridge.comparison import AGREES, DIFFERS, SKIPPED, crosscheck
 
     with opened(args) as mission:
         report = crosscheck(mission, args.max_seconds)
-    emit(report, args, _report)
-    statuses = set(report["status"])
+    stated = [phase.stated for phase in mission.phases]
+    emit(report, args, lambda frame: _report(frame.assign(phase=stated).drop_duplicates("phase")))
+    statuses = set(report["status"]) - {SKIPPED}
     return DISAGREES if DIFFERS in statuses else 0 if statuses == {AGREES} else REFUSED
 
 
 def _report(report: pd.DataFrame) -> str:
-    from pmsbridge.comparison import AGREES
+    from pmsbridge.comparison import AGREES, SKIPPED
 
     shown = report[["phase", "rows", "max_difference", "status", "route"]]
     agreeing = (report["status"] == AGREES).sum()
     lines = [*table(shown).split("\n"), ""]
-    lines.append(f"ReliabilityTheory confirms {agreeing} of {len(report)} phases.")
+    lines.append(
+        f"ReliabilityTheory confirms {agreeing} of {(report['status'] != SKIPPED).sum()} phases."
+    )
     for reason, alike in report[report["status"] != AGREES].groupby("reason", sort=False):
         if alike["differences"].any():
             for phase, rows in zip(alike["phase"], alike["differences"], strict=True):
@@ -106,7 +114,7 @@ def _doctor(args: argparse.Namespace) -> int:
     if args.rpy2:
         print(survey.fitting_rpy2(survey.require_r()))
         return 0
-    parts = {name: part for name, part in survey.survey().items() if name != "testthat"}
+    parts = {name: part for name, part in survey.survey().items() if name not in survey.OPTIONAL}
     for name, part in parts.items():
         label = "pmscore, in R" if name == "pmscore" else name
         print(f"{label:19}{' '.join(filter(None, [part.version, part.problem]))}")
@@ -117,5 +125,11 @@ def _doctor(args: argparse.Namespace) -> int:
 
 def _install(args: argparse.Namespace) -> int:
     """Install the R side: ReliabilityTheory from your CRAN mirror, and pmscore's R package."""
-    install(args.repos, args.library, offline=args.offline, own_package=not args.cran_only)
+    install(
+        args.repos,
+        args.library,
+        offline=args.offline,
+        own_package=not args.cran_only,
+        vignette=not args.no_vignette,
+    )
     return 0

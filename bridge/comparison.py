@@ -12,19 +12,20 @@ from pmsbridge.answers import Counts, shares_of
 from pmsbridge.errors import RError, RUnavailableError
 from pmsbridge.routes import Question, question_for
 from pmsbridge.session import call, running
-from pmsbridge.systems import beyond_a_system, known_fault, require_mission, types_in
+from pmsbridge.systems import NEEDS_NOTHING, beyond_a_system, known_fault, require_mission, types_in
 from pmsbridge.tables import signature_from_r
 
 from pmscore.errors import LimitError, ModelError
 from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
+from pmscore.model.formula import ALWAYS
 from pmscore.model.network import Network
 from pmscore.model.phase import Phase, Structure
 from pmscore.model.values import as_number
 from pmscore.progress import Progress
 
-AGREES, DIFFERS, NOT_CHECKED = "agrees", "differs", "not checked"
+AGREES, DIFFERS, NOT_CHECKED, SKIPPED = "agrees", "differs", "not checked", "skipped"
 MAX_ROWS = 100_000
 _TOLERANCE = 1e-13  # relative; both sides divide whole numbers
 _ROWS_SHOWN = 20
@@ -41,16 +42,35 @@ class Verdict:
 
 
 def crosscheck(mission: Mission, max_seconds: float = 120) -> pd.DataFrame:
-    """A row per phase: phase, rows, max_difference, status, route, reason, differences.
+    """Compare each phase's own signature with that of R's ReliabilityTheory, row by row.
 
-    A phase that the package is forecast to need more than `max_seconds` for is not checked.
+    Only structure is compared. So a standby is checked as the same vote, and repair and
+    replacement play no part.
+
+    Args:
+        mission: The mission. It needs no lifetimes.
+        max_seconds: A phase that the package is forecast to need longer for is not checked.
+
+    Returns:
+        A row for each pass of each phase: phase, rows, max_difference, status ("agrees", "differs",
+        "not checked", or "skipped" where it needs nothing), route, reason and differences.
+
+    >>> import pmscore
+    >>> pumps = pmscore.ComponentType("pump", count=3)
+    >>> mission = pmscore.Mission([pumps], [pmscore.Phase("run", 1, "standby(2, pump)")])
+    >>> crosscheck(mission)["status"].tolist()
+    ['agrees']
     """
     require_mission(mission)
     limit = as_number(max_seconds, "max_seconds", above=True)
-    phases = {phase.structure: phase for phase in mission.phases}  # a repeated one is asked once
+    stated = {phase.stated: phase for phase in mission.phases}
+    phases = {phase.structure: phase for phase in stated.values()}  # like ones are asked once
     verdicts: dict[Structure, Verdict] = {}
     questions: dict[Structure, Question] = {}
     for structure, phase in phases.items():
+        if structure == ALWAYS:
+            verdicts[structure] = Verdict(status=SKIPPED, reason=NEEDS_NOTHING)
+            continue
         try:
             questions[structure] = _question(mission, phase, limit)
         except (LimitError, ModelError) as error:
@@ -62,7 +82,8 @@ def crosscheck(mission: Mission, max_seconds: float = 120) -> pd.DataFrame:
                 verdicts[structure] = _verdict(mission, phases[structure], question, progress)
             except (LimitError, ModelError, RError, RUnavailableError) as error:
                 verdicts[structure] = Verdict(reason=str(error))
-    return pd.DataFrame([{"phase": p.name} | vars(verdicts[p.structure]) for p in mission.phases])
+    rows = {name: vars(verdicts[phase.structure]) for name, phase in stated.items()}
+    return pd.DataFrame([{"phase": phase.name} | rows[phase.stated] for phase in mission.phases])
 
 
 def _question(mission: Mission, phase: Phase, limit: float) -> Question:

@@ -18,6 +18,14 @@ def graph_frames(system: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Vertices (name, then each attribute) and edges (from, to, then each attribute).
 
     The edges of a directed graph have a column `directed`, which a CSV file keeps too.
+
+    Args:
+        system: An rpy2 object: a system, or any igraph graph.
+
+    >>> from rpy2.robjects import r
+    >>> vertices, edges = graph_frames(r("igraph::graph_from_literal(s -- a -- t)"))
+    >>> edges.to_numpy().tolist()
+    [['s', 'a'], ['a', 't']]
     """
     with running():
         parts = graph_parts(system)
@@ -36,7 +44,18 @@ def graph_frames(system: Any) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def graph_from_frames(vertices: pd.DataFrame, edges: pd.DataFrame) -> Any:
-    """The igraph object. With s, t and a compType it is a system."""
+    """An igraph graph in R, from frames. With s, t and a compType it is a system.
+
+    Args:
+        vertices: A column `name`, and one for each attribute.
+        edges: The columns `from` and `to`, one for each attribute, and `directed` if they are.
+
+    >>> import pandas as pd
+    >>> vertices = pd.DataFrame({"name": ["s", "a", "t"], "compType": [None, "pump", None]})
+    >>> edges = pd.DataFrame({"from": ["s", "a"], "to": ["a", "t"]})
+    >>> list(graph_from_frames(vertices, edges).rclass)
+    ['system', 'igraph']
+    """
     for frame, noun, needed in ((vertices, "vertices", ["name"]), (edges, "edges", _OURS[:2])):
         if not isinstance(frame, pd.DataFrame) or not set(needed) <= set(frame.columns):
             raise ModelError(f"the {noun} must be a frame with the column {listed(needed)}")

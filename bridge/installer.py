@@ -14,7 +14,9 @@ from pmsbridge.errors import RUnavailableError
 OFFLINE = "PMSCORE_OFFLINE"
 
 
-def install(repos: str | None, library: Path | None, *, offline: bool, own_package: bool) -> None:
+def install(
+    repos: str | None, library: Path | None, *, offline: bool, own_package: bool, vignette: bool
+) -> None:
     survey.require_r()
     with tempfile.TemporaryDirectory() as folder:
         source = package_source(Path(folder)) if own_package else ""
@@ -23,6 +25,7 @@ def install(repos: str | None, library: Path | None, *, offline: bool, own_packa
             "library": library.resolve() if library else "",
             "repos": repos or "",
             "offline": offline or "",
+            "vignette": vignette or "",
         }
         script = survey.SCRIPTS / "inst" / "bridge" / "install.R"
         words = [str(survey.rscript()), str(script), *(f"{k}={v}" for k, v in options.items())]

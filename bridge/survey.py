@@ -20,7 +20,8 @@ from typing import Any
 from pmsbridge.errors import RUnavailableError
 
 SCRIPTS = Path(str(files("pmsbridge.r_scripts")))
-R_PACKAGES = ("igraph", "jsonlite", "testthat", "ReliabilityTheory", "pmscore")
+OPTIONAL = ("knitr", "markdown", "testthat")  # for the vignette, and the package's tests
+R_PACKAGES = ("igraph", "jsonlite", *OPTIONAL, "ReliabilityTheory", "pmscore")
 _PATIENCE = 120
 
 
@@ -134,8 +135,8 @@ def r_cure() -> str:
 
 
 def package_cure(name: str) -> str:
-    if name == "testthat":
-        return f"{_quoted(rscript() or 'Rscript')} -e \"install.packages('testthat')\""
+    if name in OPTIONAL:
+        return f"{_quoted(rscript() or 'Rscript')} -e \"install.packages('{name}')\""
     return f"{_quoted(sys.executable)} -m pmsbridge install"
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,35 +16,87 @@ from pmsbridge.logic import tree_of
 from pmsbridge.session import running
 from pmsbridge.vectors import values_from_r
 
-from pmscore.errors import ModelError, listed, located, unknown
+from pmscore.errors import ModelError, listed, located
 from pmscore.formats.imported import Imported
 from pmscore.formats.r.graphs import COPY_OF, COPY_TYPE, TYPE, RGraph, system_of
 from pmscore.formats.r.signatures import PROBABILITY
 from pmscore.mission import Mission
+from pmscore.model.formula import ALWAYS, Formula
 from pmscore.model.network import ENDS, Network
 from pmscore.model.phase import Phase
-from pmscore.model.values import as_name
+
+NEEDS_NOTHING = "it needs nothing (works = true), so it has no system"
 
 
-def from_r(system: Any, name: str = "system", duration: float = 1) -> Mission:
-    """A system, an igraph object or a catalogue's entry, as a mission of one phase."""
+def from_r(system: Any, name: str = "system", duration: float | str = 1) -> Mission:
+    """One of R's systems as a mission of one phase, with its types and no lifetimes.
+
+    Args:
+        system: An rpy2 object: a system, an igraph graph with s and t, or a catalogue's entry.
+        name: The phase's name.
+        duration: The phase's length.
+
+    >>> from rpy2.robjects import r
+    >>> from_r(r("igraph::graph_from_literal(s -- a:b -- t)")).types
+    (ComponentType('T1', components=('a', 'b')),)
+    """
     imported = _imported(system)
     return Mission(imported.types, [Phase(name, duration, structure=imported.structure)])
 
 
-def phase_from_r(system: Any, name: str, duration: float) -> Phase:
-    """The same, as one phase of a longer mission, which gives the types."""
-    return Phase(name, duration, structure=_imported(system).structure)
+def phase_from_r(
+    system: Any,
+    name: str,
+    duration: float | str,
+    *,
+    repeat: int = 1,
+    replace: Iterable[str | int] | None = None,
+    replace_failed: Iterable[str | int] | None = None,
+) -> Phase:
+    """One of R's systems as one phase of a longer mission, which gives the types.
+
+    Args:
+        system: An rpy2 object, as for `from_r`.
+        name: The phase's name.
+        duration: A number in the mission's unit of time, or text such as "10 h".
+        repeat: How many times the phase runs.
+        replace: Components or types that become new as the phase ends.
+        replace_failed: The same, for those that have failed.
+
+    >>> from rpy2.robjects import r
+    >>> phase_from_r(r("igraph::graph_from_literal(s -- a -- t)"), "run", "10 h", repeat=3)
+    Phase('run', '10 h', diagram='s -- a, a -- t', repeat=3)
+    """
+    structure = _imported(system).structure
+    return Phase(
+        name,
+        duration,
+        structure=structure,
+        repeat=repeat,
+        replace=replace,
+        replace_failed=replace_failed,
+    )
 
 
 def to_r(mission: Mission, phase: str | None = None, *, numbered: bool = False) -> Any:
-    """A phase (by default the last) as a system. `numbered` names its components 1 to n."""
+    """One phase's structure as a ReliabilityTheory system. It warns of what a system cannot show.
+
+    Args:
+        mission: The mission.
+        phase: The name of a phase, or of one pass of it. By default, the last.
+        numbered: Whether to name the components 1 to n, as computeSystemSignature needs.
+
+    >>> import pmscore
+    >>> pumps = pmscore.ComponentType("pump", count=2)
+    >>> system = to_r(pmscore.Mission([pumps], [pmscore.Phase("run", 1, "any(pump)")]))
+    >>> list(system.rclass)
+    ['system', 'igraph']
+    """
     require_mission(mission)
-    phases = {each.name: each for each in mission.phases}
-    name = mission.phases[-1].name if phase is None else as_name(phase, "phase name")
-    if name not in phases:
-        raise ModelError(unknown("phase", name, phases))
-    chosen = phases[name]
+    chosen = mission.phases[-1] if phase is None else mission.phase(phase)
+    if not isinstance(chosen, Phase):
+        inner = listed(step.name for step in chosen.phases)
+        raise ModelError(f'"{chosen.name}" is a cycle, and a system is one phase; choose {inner}')
     with located(f'phase "{chosen.name}"'):
         if reason := beyond_a_system(mission, chosen):
             raise ModelError(reason)
@@ -69,8 +121,8 @@ def to_r(mission: Mission, phase: str | None = None, *, numbered: bool = False) 
                 f"{listed(layout.own_types)} must be drawn as copies, which computeSystemSignature "
                 "would take for separate components; use pmscore's own system signature"
             )
-    if caution:
-        warnings.warn(f'phase "{chosen.name}": {caution}', stacklevel=2)
+    for text in filter(None, [caution, *_left_behind(mission, chosen)]):
+        warnings.warn(f'phase "{chosen.name}": {text}', stacklevel=2)
     return layout.in_r(numbered)
 
 
@@ -131,6 +183,8 @@ def types_in(mission: Mission, phase: Phase) -> dict[str, str]:
 
 def beyond_a_system(mission: Mission, phase: Phase) -> str | None:
     """What the phase has that a system cannot carry."""
+    if phase.structure == ALWAYS:
+        return NEEDS_NOTHING
     used = set(phase.components)
     if modes := [kind.name for kind in mission.types if kind.modes and used & set(kind.components)]:
         return f"ReliabilityTheory has no failure modes, which type {listed(modes)} has"
@@ -143,6 +197,17 @@ def beyond_a_system(mission: Mission, phase: Phase) -> str | None:
     if causes := [cause.name for cause in mission.common_causes if used & set(cause.components)]:
         return f"ReliabilityTheory has no common causes, and {listed(causes)} strikes this phase"
     return None
+
+
+def _left_behind(mission: Mission, phase: Phase) -> Iterator[str]:
+    """What leaves the signature as it is, but makes the package's lifetimes wrong."""
+    if isinstance(phase.structure, Formula) and phase.structure.waiting:
+        yield "a system has no standby, so it is the same vote, in which every spare runs"
+    used = set(phase.components)
+    if mended := [
+        kind.name for kind in mission.types if kind.repair and used & set(kind.components)
+    ]:
+        yield f"a system has no repair, which type {listed(mended)} has"
 
 
 def known_fault(network: Network) -> str | None:

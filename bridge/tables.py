@@ -17,7 +17,15 @@ from pmscore.model.values import as_list, as_number, as_table, require_distinct
 
 
 def signature_from_r(table: Any) -> pd.DataFrame:
-    """A signature table as a frame. One made with frac = TRUE gives Fractions."""
+    """A signature table as a frame. One made with frac = TRUE gives Fractions.
+
+    Args:
+        table: An R data frame: a column of counts for each type, and then Probability.
+
+    >>> from rpy2.robjects import r
+    >>> signature_from_r(r("data.frame(pump = 0:2, Probability = c(0, 1, 1))"))["pump"].tolist()
+    [0, 1, 2]
+    """
     with running():
         require_r_object(table, "a signature table")
         parts = call("tableParts", table)
@@ -32,7 +40,16 @@ def signature_to_r(table: Signature | pd.DataFrame, phased: bool | None = None) 
     """A signature as an R data frame, with Fractions as the text that frac = TRUE gives.
 
     A one-phase table is laid out as ReliabilityTheory's own. Any other has the class
-    phased_signature. Which it is shows in its rows and its names, unless `phased` says.
+    phased_signature, on which that package's inference stops.
+
+    Args:
+        table: A signature, or its frame.
+        phased: Whether it covers several phases. By default its rows and its names tell.
+
+    >>> import pandas as pd
+    >>> frame = pd.DataFrame({"pump": [0, 1, 2], "Probability": [0.0, 1.0, 1.0]})
+    >>> list(signature_to_r(frame).names)
+    ['pump', 'Probability']
     """
     frame = table.to_frame() if isinstance(table, Signature) else table
     if not isinstance(frame, pd.DataFrame):
@@ -53,7 +70,17 @@ def signature_to_r(table: Signature | pd.DataFrame, phased: bool | None = None) 
 
 
 def failure_times_to_r(times: Mapping[str, Iterable[float]], table: Any) -> Any:
-    """The `test.data` for an R table, in its columns' order: the package reads it by position."""
+    """The `test.data` for an R table, in its columns' order: the package reads it by position.
+
+    Args:
+        times: The failure times of each type, by its name.
+        table: The signature that they go with, as an R data frame.
+
+    >>> from rpy2.robjects import r
+    >>> table = r("data.frame(a = c(0, 0, 1, 1), b = c(0, 1, 0, 1), Probability = c(0, 0, 0, 1))")
+    >>> list(failure_times_to_r({"b": [9, 14], "a": [4]}, table).names)
+    ['a', 'b']
+    """
     types = list(signature_from_r(table).columns[:-1])
     given = as_table(times, "the failure times", '{"pump": [13.0, 5.9]}')
     for name in given.keys() - types:

@@ -18,7 +18,7 @@ from tests.bridge.recorded import one_phase
 from tests.bridge.rscript import run, without_reliability_theory
 from tests.bridge.systems import random_mission
 from tests.seeded import SEEDS
-from tests.support import MISSIONS, ROOT
+from tests.support import CASES, MISSIONS, ROOT
 
 EXAMPLES = ROOT / "examples"
 # A third of the usual number, as each takes the package up to seconds.
@@ -120,6 +120,27 @@ def test_a_phase_that_always_fails_agrees(diagram):
     with pytest.warns(pmscore.PmscoreWarning, match="always fails"):
         mission = one_phase({"T": "ab"}, diagram=diagram)
     assert list(crosscheck(mission)["status"]) == ["agrees"]
+
+
+def test_a_standby_is_checked_as_its_vote_and_repair_plays_no_part():
+    need_reliability_theory()
+    pumps = pmscore.ComponentType("pump", count=3, lifetime={"rate": 1}, repair={"mean": 1})
+    phases = [
+        pmscore.Phase("spare", 1, "standby(2, pump)", repeat=2, replace=["pump"]),
+        pmscore.Phase("nested", 1, "standby(1, pump1 & pump2, pump3)"),
+    ]
+    report = crosscheck(pmscore.Mission([pumps], phases))
+    assert list(report["phase"]) == ["spare[1]", "spare[2]", "nested"]
+    assert list(report["status"]) == ["agrees"] * 3
+    assert list(report["rows"]) == [4] * 3
+
+
+def test_a_cycle_is_printed_once_and_a_phase_that_needs_nothing_is_skipped(capsys):
+    need_reliability_theory()
+    assert main(["crosscheck", str(CASES / "dynamic" / "fleet.toml")]) == 0
+    printed = capsys.readouterr().out
+    assert printed.count("takeoff") == 1
+    assert "confirms 2 of 2 phases.\ninspection, overhaul: it needs nothing" in printed
 
 
 def test_an_error_in_the_package_is_a_reason_and_not_a_difference():

@@ -190,3 +190,19 @@ def test_the_package_still_has_the_faults_that_the_crosscheck_avoids():
         system = pmsbridge.to_r(one_phase({"T": "a"}, diagram="s -- a -- t, s -- t"))
     with pytest.raises(pmsbridge.RError, match="subscript out of bounds"):
         call("survivalSignature", system, r("NULL"))
+
+
+def test_what_a_system_cannot_show_is_warned_of_or_refused_by_name():
+    need_r("rpy2")
+    pumps = pmscore.ComponentType("pump", count=2, lifetime={"rate": 1}, repair={"mean": 1})
+    inner = [pmscore.Phase("run", 1, "standby(1, pump)"), pmscore.Phase("rest", 1, True)]
+    mission = pmscore.Mission([pumps], [pmscore.Cycle("day", inner, repeat=2)])
+    for name in ("run", "run[2]"):
+        with pytest.warns(UserWarning) as said:
+            system = pmsbridge.to_r(mission, name)
+        assert ["standby" in str(said[0].message), "repair" in str(said[1].message)] == [True, True]
+        assert pmsbridge.from_r(system).signature().to_frame()["Probability"].tolist() == [0, 1, 1]
+    with pytest.raises(pmscore.ModelError, match=r'"day" is a cycle.*"run"'):
+        pmsbridge.to_r(mission, "day")
+    with pytest.raises(pmscore.ModelError, match="needs nothing"):
+        pmsbridge.to_r(mission)

@@ -1,4 +1,4 @@
-# Run by "pmsbridge install", with source=, library=, repos= and offline=, any of them empty.
+# Run by "pmsbridge install", with source=, library=, repos=, offline= and vignette=. Any may be empty.
 arguments <- commandArgs(trailingOnly = TRUE)
 given <- as.list(stats::setNames(sub("^[^=]*=", "", arguments), sub("=.*", "", arguments)))
 options(warn = 1)
@@ -36,11 +36,26 @@ fromCran <- function(packages) {
   utils::install.packages(packages, lib = target, repos = repos)
 }
 
+# Only a package that R has built holds its vignette.
+withVignette <- function(source) {
+  if (length(absent <- Filter(Negate(loads), c("knitr", "markdown"))) > 0) {
+    message("The vignette is left out, as it needs the R package ", toString(absent), ".")
+    return(source)
+  }
+  before <- setwd(dirname(source))
+  on.exit(setwd(before))
+  system2(file.path(R.home("bin"), "R"), c("CMD", "build", shQuote(basename(source))), stdout = FALSE)
+  built <- list.files(dirname(source), "[.]tar[.]gz$", full.names = TRUE)
+  if (length(built) == 0) message("The vignette is left out, as it could not be built.")
+  c(built, source)[1]
+}
+
 wanted <- c("igraph", "jsonlite", "ReliabilityTheory")
 if (length(absent <- Filter(Negate(loads), wanted)) > 0) fromCran(absent)
 
 if (nzchar(given$source)) {
   wanted <- c(wanted, "pmscore")
+  if (nzchar(given$vignette)) given$source <- withVignette(given$source)
   # An older copy would still load, so a failure must not pass as a mere warning.
   tryCatch(
     utils::install.packages(given$source, lib = target, repos = NULL, type = "source"),
