@@ -1,72 +1,103 @@
 # A mission is the content of a mission file, as a list. The program checks it on each use.
 
-lifetime <- function(dist, ...) {
+lifetime <- function(dist = NULL, ...) {
   parameters <- list(...)
-  if (sum(nzchar(names(parameters))) < length(parameters)) {
+  if (sum(nzchar(names(parameters))) < length(parameters) || !(is.null(dist) || is.character(dist))) {
     stop("name each parameter, as in lifetime(\"weibull\", shape = 2, scale = 500)", call. = FALSE)
   }
-  c(list(dist = dist), lapply(parameters, unname))
+  c(if (!is.null(dist)) list(dist = dist), lapply(parameters, unname))
 }
+
+# The arguments of createMission that are given by type, and the key of each.
+TYPE_KEYS <- c(
+  lifetimes = "lifetime", perPhase = "per_phase", modes = "modes", stress = "stress", idle = "idle",
+  clock = "clock", betaFactor = "beta_factor", needed = "needed", redundancy = "redundancy",
+  initialAge = "initial_age", dormant = "dormant", startFailure = "start_failure", repair = "repair",
+  repairIn = "repair_in", mass = "mass", cost = "cost"
+)
 
 createMission <- function(..., types = NULL, lifetimes = NULL, perPhase = NULL, modes = NULL,
                           stress = NULL, idle = NULL, clock = NULL, betaFactor = NULL,
-                          commonCauses = NULL, name = NULL, timeUnit = NULL) {
-  phases <- phasesIn(list(...))
-  content <- lapply(componentsByType(phases, types), function(x) list(components = as.list(x)))
-  settings <- list(lifetimes = lifetimes, perPhase = perPhase, modes = modes, stress = stress,
-                   idle = idle, clock = clock, betaFactor = betaFactor)
-  keys <- c("lifetime", "per_phase", "modes", "stress", "idle", "clock", "beta_factor")
-  for (i in seq_along(settings)) {
-    values <- byName(settings[[i]], names(settings)[i], "type")
-    for (type in names(values)) {
+                          commonCauses = NULL, name = NULL, timeUnit = NULL, counts = NULL,
+                          needed = NULL, redundancy = NULL, gates = NULL, initialAge = NULL,
+                          dormant = NULL, startFailure = NULL, repair = NULL, repairIn = NULL,
+                          mass = NULL, cost = NULL, requirement = NULL) {
+  steps <- phasesIn(list(...))
+  lifetimes <- asLifetimes(lifetimes, timeUnit)
+  settings <- Map(byName, mget(names(TYPE_KEYS), environment()), names(TYPE_KEYS), "type")
+  settings$repairIn <- lapply(settings$repairIn, nameList)
+  counts <- byName(counts, "counts", "type")
+  gates <- readGates(gates)
+  own <- namesOfMission(statedPhases(steps), types, counts, gates, unlist(lapply(modes, names)))
+  gates <- Map(function(name, gate) writtenOut(gate, own, "gate", name), names(gates), gates)
+  steps <- lapply(steps, resolved, own)
+
+  members <- own$types
+  if (is.null(types) && length(counts) == 0) {
+    members <- withDefaultType(members, statedPhases(steps), gates, names(settings$needed))
+  }
+  content <- lapply(members, function(x) list(components = as.list(x)))
+  content[names(counts)] <- lapply(counts, function(count) list(count = count))
+  for (argument in names(settings)) {
+    for (type in names(settings[[argument]])) {
       if (!type %in% names(content)) {
-        stop(names(settings)[i], " names \"", type, "\", and the types are ",
+        stop(argument, " names \"", type, "\", and the types are ",
              toString(dQuote(names(content), FALSE)), call. = FALSE)
       }
-      content[[type]][[keys[i]]] <- values[[type]]
+      content[[type]][[TYPE_KEYS[[argument]]]] <- settings[[argument]][[type]]
     }
   }
   causes <- byName(commonCauses, "commonCauses", "cause")
   causes <- Map(function(name, cause) {
-    cause[["components"]] <- as.list(componentNames(cause[["components"]]))
+    cause[["components"]] <- nameList(cause[["components"]])
     c(list(name = name), cause)
   }, names(causes), causes)
-  mission <- list(name = name, time_unit = timeUnit, types = if (length(content) > 0) content,
-                  common_causes = unname(causes), phases = lapply(phases, `[[`, "keys"))
+  mission <- list(name = name, time_unit = timeUnit, requirement = unname(requirement),
+                  types = content, gates = lapply(gates, `[[`, "text"),
+                  common_causes = unname(causes), phases = lapply(steps, stepKeys))
   structure(Filter(length, mission), class = "phased_mission")
 }
 
-# Phases may come one by one, or in lists.
-phasesIn <- function(items) {
-  isPhase <- function(x) inherits(x, "mission_phase")
-  unlist(lapply(seq_along(items), function(i) {
-    phases <- if (isPhase(items[[i]])) items[i] else items[[i]]
-    if (!is.list(phases) || !all(vapply(unclass(phases), isPhase, TRUE))) {
-      label <- if (isTRUE(nzchar(names(items)[i]))) names(items)[i] else i
-      stop("argument ", label, " is not a phase from createPhase(), nor a known option", call. = FALSE)
-    }
-    unname(phases)
-  }), recursive = FALSE)
+# A phase or a cycle, with its formulas' variables written out.
+resolved <- function(step, own) {
+  if (!is.null(step[["phases"]])) {
+    step$phases <- lapply(step$phases, resolved, own)
+    return(step)
+  }
+  own$gates <- c(own$gates, names(step[["gates"]]))
+  place <- function(formula) writtenOut(formula, own, "phase", step$keys$name)
+  if (!is.null(step[["formula"]])) {
+    step$formula <- place(step$formula)
+    step$keys[[intersect(c("works", "fails"), names(step$keys))]] <- step$formula$text
+  }
+  step$gates <- lapply(step[["gates"]], place)
+  step
 }
 
-# `types` comes first, and then the systems' own. With no `types`, whatever is left is T1.
-componentsByType <- function(phases, types) {
-  stated <- lapply(byName(types, "types", "type"), componentNames)
-  found <- unlist(lapply(phases, `[[`, "types"))
-  found <- found[!names(found) %in% unlist(stated)]
-  found <- found[!is.na(found) | (is.null(types) & !names(found) %in% names(found)[!is.na(found)])]
-  found[is.na(found)] <- "T1"
-  for (type in sort(unique(found))) {
-    stated[[type]] <- c(stated[[type]], unique(names(found)[found == type]))
-  }
-  stated
+# The same, as a mission file has it.
+stepKeys <- function(step) {
+  inner <- list(gates = lapply(step[["gates"]], `[[`, "text"), phases = lapply(step[["phases"]], stepKeys))
+  c(step$keys, Filter(length, inner))
+}
+
+writtenOut <- function(formula, own, noun, name) {
+  placed <- function(condition) sprintf("%s \"%s\": %s", noun, name, conditionMessage(condition))
+  text <- withCallingHandlers(
+    tryCatch(formulaText(formula, own), error = function(error) stop(placed(error), call. = FALSE)),
+    warning = function(caution) {
+      warning(placed(caution), call. = FALSE)
+      invokeRestart("muffleWarning")
+    }
+  )
+  if (identical(text, formula$text)) formula else readFormula(text)
 }
 
 byName <- function(x, argument, noun) {
   if (length(x) > 0 && (is.null(names(x)) || !all(nzchar(names(x))) || anyDuplicated(names(x)))) {
     stop(argument, " must be a list with one named entry for each ", noun, call. = FALSE)
   }
-  as.list(x)
+  # Before R 4.1, as.list() drops the unit of a difftime.
+  as.list(if (inherits(x, "difftime")) stats::setNames(asText(x), names(x)) else x)
 }
 
 # A lone system serves as a mission of one phase.
@@ -88,24 +119,20 @@ readMission <- function(file, object = NULL) {
   structure(readJson(content), class = "phased_mission")
 }
 
-writeMission <- function(mission, file, overwrite = FALSE) {
+requireFree <- function(file, overwrite) {
+  if (!is.character(file) || length(file) != 1 || is.na(file)) {
+    stop("file must be one file's name", call. = FALSE)
+  }
   if (file.exists(file) && !overwrite) {
     stop(file, " exists; choose another name, or give overwrite = TRUE", call. = FALSE)
   }
+}
+
+writeMission <- function(mission, file, overwrite = FALSE) {
+  requireFree(file, overwrite)
   folder <- newFolder()
   on.exit(unlink(folder, recursive = TRUE))
   paths <- c(asFile(mission, "mission", folder), asFile(file, "file", folder))
   run("pmscore", c("convert", paths, "--force"), folder)
   invisible(file)
-}
-
-print.phased_mission <- function(x, ...) {
-  cat("A phased mission", if (!is.null(x[["name"]])) paste0(": ", x[["name"]]), "\n", sep = "")
-  cat("Phases\n", sprintf("  %s\n", vapply(x$phases, describePhase, "")), sep = "")
-  members <- vapply(x$types, function(type) toString(unlist(type$components), width = 60), "")
-  # The choice can move the answer a long way, so the default is stated too.
-  idle <- vapply(x$types, function(type) format(c(type[["idle"]], "paused")[1]), "")
-  note <- if (length(x$phases) > 1) sprintf(" (when idle: %s)", idle) else ""
-  cat("Types\n", sprintf("  %s: %s%s\n", names(members), members, note), sep = "")
-  invisible(x)
 }

@@ -1,17 +1,75 @@
-# A phase holds its keys in the mission file, and the type of each component that it knows of.
+# A phase holds its keys in the mission file, its formulas, and the type of each component that it
+# draws or lists. A cycle holds its keys and its phases.
 
-createPhase <- function(name, duration, works = NULL, fails = NULL, paths = NULL, cuts = NULL) {
+createPhase <- function(name, duration, works = NULL, fails = NULL, paths = NULL, cuts = NULL,
+                        gates = NULL, repeats = 1, replace = NULL, replaceFailed = NULL) {
   given <- Filter(Negate(is.null), list(works = works, fails = fails, paths = paths, cuts = cuts))
   if (length(given) != 1) stop("give exactly one of works, fails, paths and cuts", call. = FALSE)
+  key <- names(given)
   part <- if (inherits(works, "igraph")) {
     fromGraph(works)
-  } else if (names(given) %in% c("works", "fails")) {
-    fromFormula(names(given), given[[1]])
+  } else if (isTRUE(works) || (inherits(works, "formula") && isTRUE(works[[2]]))) {
+    list(keys = list(works = TRUE))
+  } else if (key %in% c("works", "fails")) {
+    formula <- readFormula(given[[1]], key, if (key == "works") "a system from createSystem(), TRUE, ")
+    list(keys = stats::setNames(list(formula$text), key), formula = formula)
   } else {
-    fromSets(names(given), given[[1]])
+    fromSets(key, given[[1]])
   }
-  keys <- c(list(name = unname(name), duration = unname(duration)), part$keys)
-  structure(list(keys = keys, types = part$types), class = "mission_phase")
+  part$keys <- c(list(name = unname(name), duration = unname(duration)), part$keys,
+                 recurrence(repeats, replace, replaceFailed))
+  part$gates <- readGates(gates)
+  structure(part, class = "mission_phase")
+}
+
+createCycle <- function(name, ..., repeats = 1, replace = NULL, replaceFailed = NULL) {
+  if (is.list(name)) stop("a cycle needs a name, before its phases", call. = FALSE)
+  phases <- phasesIn(list(...))
+  if (length(phases) == 0) stop("cycle \"", name, "\" has no phases; add some", call. = FALSE)
+  keys <- c(list(name = unname(name)), recurrence(repeats, replace, replaceFailed))
+  structure(list(keys = keys, phases = phases), class = c("mission_cycle", "mission_phase"))
+}
+
+recurrence <- function(repeats, replace, replaceFailed) {
+  if (!is.numeric(repeats) || length(repeats) != 1 || is.na(repeats)) {
+    stop("repeats must be one whole number", call. = FALSE)
+  }
+  Filter(length, list("repeat" = if (repeats != 1) unname(repeats), replace = nameList(replace),
+                      replace_failed = nameList(replaceFailed)))
+}
+
+readGates <- function(gates) {
+  if (is.language(gates)) stop("gates must be a list, as in list(power = ~ a | b)", call. = FALSE)
+  gates <- byName(gates, "gates", "gate")
+  Map(function(name, gate) readFormula(gate, paste0("gate \"", name, "\"")), names(gates), gates)
+}
+
+# Phases and cycles may come one by one, or in lists.
+phasesIn <- function(items) {
+  isPhase <- function(x) inherits(x, "mission_phase")
+  unlist(lapply(seq_along(items), function(i) {
+    phases <- if (isPhase(items[[i]])) items[i] else items[[i]]
+    if (!is.list(phases) || !all(vapply(unclass(phases), isPhase, TRUE))) {
+      label <- if (isTRUE(nzchar(names(items)[i]))) names(items)[i] else i
+      stop("argument ", label, " is not a phase from createPhase(), nor a known option", call. = FALSE)
+    }
+    unname(phases)
+  }), recursive = FALSE)
+}
+
+# Each phase once, out of its cycles. It serves for a mission's content too.
+statedPhases <- function(steps) {
+  unlist(lapply(steps, function(step) {
+    if (is.null(step[["phases"]])) list(step) else statedPhases(step[["phases"]])
+  }), recursive = FALSE)
+}
+
+# The sum of something over every pass of a mission's phases.
+overPasses <- function(steps, of) {
+  sum(vapply(steps, function(step) {
+    once <- if (is.null(step[["phases"]])) of(step) else overPasses(step[["phases"]], of)
+    once * as.double(c(step[["repeat"]], 1)[1])
+  }, 0))
 }
 
 fromGraph <- function(graph) {
@@ -27,7 +85,7 @@ fromGraph <- function(graph) {
   if (anyDuplicated(labels)) {
     stop("two vertices are named \"", labels[anyDuplicated(labels)], "\"; rename one", call. = FALSE)
   }
-  quoted <- sprintf("`%s`", gsub("([`\\\\])", "\\\\\\1", labels))
+  quoted <- backticked(labels)
   ends <- igraph::as_edgelist(graph, names = FALSE)
   link <- if (igraph::is_directed(graph)) "-+" else "--"
   diagram <- c(quoted, sprintf("%s %s %s", quoted[ends[, 1]], link, quoted[ends[, 2]]))
@@ -37,40 +95,6 @@ fromGraph <- function(graph) {
     stop("some components have no compType; set it with setCompTypes()", call. = FALSE)
   }
   list(keys = list(diagram = paste(diagram, collapse = ", ")), types = typed(labels[inner], types))
-}
-
-# The formula is only ever turned into text. Nothing in it is evaluated.
-fromFormula <- function(key, formula) {
-  if (inherits(formula, "formula") && length(formula) == 2) {
-    before <- options(scipen = 100)
-    on.exit(options(before))
-    text <- paste(trimws(deparse(formula[[2]], 500, backtick = TRUE, control = NULL)), collapse = " ")
-    parsed <- formula[[2]]
-  } else if (is.character(formula) && length(formula) == 1) {
-    text <- unname(formula)
-    parsed <- tryCatch(str2lang(text), error = function(error) NULL)
-  } else {
-    stop(key, " must be ", if (key == "works") "a system from createSystem(), ",
-         "a formula such as ~ a & (b | c), or that formula as text", call. = FALSE)
-  }
-  list(keys = stats::setNames(list(text), key), types = typed(unique(namesIn(parsed))))
-}
-
-namesIn <- function(parsed) {
-  found <- character()
-  left <- list(parsed)
-  while (length(left) > 0) {
-    item <- left[[1]]
-    left <- left[-1]
-    if (is.call(item)) {
-      parts <- as.list(item)[-1]
-      # The k of atleast(k, ...) and the mode in V1[open] are not components.
-      left <- c(switch(tolower(item[[1]])[1], atleast = parts[-1], "[" = parts[1], parts), left)
-    } else {
-      found <- c(found, componentNames(item))
-    }
-  }
-  found
 }
 
 fromSets <- function(key, sets) {
@@ -92,18 +116,4 @@ typed <- function(components, types = NA) {
   stats::setNames(rep_len(as.character(types), length(components)), components)
 }
 
-print.mission_phase <- function(x, ...) {
-  cat(describePhase(x$keys), "\n", sep = "")
-  invisible(x)
-}
-
-describePhase <- function(keys) {
-  key <- setdiff(names(keys), c("name", "duration", "gates"))[1]
-  text <- keys[[key]]
-  if (key == "diagram") {
-    text <- paste(grep(" [-+]", strsplit(gsub("`", "", text), ", ")[[1]], value = TRUE), collapse = ", ")
-  } else if (is.list(text)) {
-    text <- toString(vapply(text, function(set) paste0("{", toString(set), "}"), ""))
-  }
-  sprintf("%s, for %s: %s %s", keys$name, format(keys$duration), key, toString(text, width = 60))
-}
+nameList <- function(x) as.list(unname(componentNames(unlist(x))))

@@ -11,7 +11,7 @@ computeMissionSurvivalSignature <- function(mission, phase = NULL, groups = "met
   table <- ask("signature", list(mission = mission), flags, "Probability")
   # Counts by mode are no more independent than counts by phase.
   modes <- any(vapply(mission$types, function(type) length(type[["modes"]]) > 0, TRUE))
-  asSignature(table, length(mission$phases) > 1 || modes)
+  asSignature(table, overPasses(mission$phases, function(phase) 1) > 1 || modes)
 }
 
 print.phased_signature <- function(x, ...) {
@@ -31,10 +31,11 @@ missionReliability <- function(mission, t = NULL, side = "left") {
   if (is.null(t)) {
     if (is.character(mission)) mission <- readMission(mission)
     mission <- asMission(mission)
-    durations <- lapply(mission$phases, `[[`, "duration")
-    # Only the program converts units.
-    bare <- all(vapply(durations, is.numeric, TRUE))
-    t <- if (bare) sum(as.double(unlist(durations))) else max(summary(mission)$end)
+    t <- overPasses(mission$phases, function(phase) {
+      if (is.numeric(phase$duration) && length(phase$duration) == 1) phase$duration else NA_real_
+    })
+    # Only the program converts units. It gives its warnings again below.
+    if (is.na(t)) t <- max(suppressWarnings(summary(mission))$end)
     if (missing(side)) side <- "right"
   }
   # In lots, as a command line's length is limited.
@@ -52,7 +53,8 @@ missionImportance <- function(mission, by = "component", t = NULL, side = "left"
                               fussellVesely = NULL) {
   flags <- list(by = by, at = t, side = side, "fussell-vesely" = isTRUE(fussellVesely),
                 "no-fussell-vesely" = isFALSE(fussellVesely))
-  ask("importance", list(mission = mission), flags)
+  structure(ask("importance", list(mission = mission), flags),
+            class = c("mission_importance", "data.frame"))
 }
 
 missionCutSets <- function(mission, top = 20) {
@@ -78,6 +80,15 @@ simulateMission <- function(mission, samples = 1e5, seed = sample.int(1e9, 1), m
 
 studyMission <- function(mission, variants, workers = NULL) {
   ask("study", list(mission = mission, variants = variants), list(workers = workers))
+}
+
+missionReport <- function(mission, file, overwrite = FALSE) {
+  requireFree(file, overwrite)
+  folder <- newFolder()
+  on.exit(unlink(folder, recursive = TRUE))
+  flags <- asFlags(list(output = asFile(file, "file", folder)))
+  run("pmscore", c("report", asFile(mission, "mission", folder), flags), folder)
+  invisible(file)
 }
 
 crosscheckMission <- function(mission, maxSeconds = 120) {

@@ -16,7 +16,7 @@ def r_library(tmp_path_factory):
     """A library with pmscore's R package in it, as `pmsbridge install` leaves it."""
     need_r("jsonlite")
     library = tmp_path_factory.mktemp("R") / "library"
-    done = run("pmsbridge", "install", "--offline", "--library", library)
+    done = run("pmsbridge", "install", "--offline", "--no-vignette", "--library", library)
     assert (library / "pmscore").is_dir(), done.stderr
     return library
 

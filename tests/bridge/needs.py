@@ -14,7 +14,7 @@ _survey = functools.cache(survey)
 
 
 def need_r(*more):
-    """R with igraph, and whatever else is named: "rpy2", "jsonlite" or "testthat"."""
+    """R with igraph, and whatever else is named: "rpy2", or an R package."""
     for name in ("R", "igraph", *more):
         if problem := _survey()[name].problem:
             give_up = pytest.fail if os.environ.get("CI") else pytest.skip

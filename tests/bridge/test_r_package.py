@@ -1,7 +1,10 @@
 """The R package, as R itself judges it."""
 
+import math
+
 import pytest
 from pmsbridge.survey import SCRIPTS
+from scipy.stats import binom
 
 import pmscore
 from tests.bridge.needs import need_r
@@ -10,7 +13,7 @@ from tests.support import CASES, close, expected_for
 
 
 def test_r_cmd_check_finds_nothing(warm_python, tmp_path):
-    need_r("jsonlite", "testthat")
+    need_r("jsonlite", "testthat", "knitr", "markdown")
     # The check reads a repository's index, and must not reach for CRAN's.
     profile = tmp_path / "profile.R"
     profile.write_text(f'options(repos = c(CRAN = "{local_repository(tmp_path / "empty")}"))\n')
@@ -24,7 +27,10 @@ def test_r_cmd_check_finds_nothing(warm_python, tmp_path):
     built = run("R", "CMD", "build", SCRIPTS, cwd=tmp_path, **settings)
     assert built.returncode == 0, built.stderr
     archive = f"pmscore_{pmscore.__version__}.tar.gz"
-    checked = run("R", "CMD", "check", "--no-manual", archive, cwd=tmp_path, **settings)
+    # The build has run the vignette.
+    checked = run(
+        "R", "CMD", "check", "--no-manual", "--no-vignettes", archive, cwd=tmp_path, **settings
+    )
     remarks = [line for line in checked.stdout.split("\n") if line.endswith(("NOTE", "WARNING"))]
     if "suggested but not available for checking" in checked.stdout:
         remarks = [x for x in remarks if "package dependencies" not in x and x != "Status: 1 NOTE"]
@@ -78,3 +84,63 @@ def test_a_message_names_no_temporary_file(spelling, r_library, warm_python, tmp
     first, second = printed.splitlines()
     assert first.startswith("tests: row 2: ")
     assert second.startswith('phase "p": ')
+
+
+def test_install_brings_the_vignette_with_its_results(warm_python, tmp_path):
+    need_r("jsonlite", "knitr", "markdown")
+    run("pmsbridge", "install", "--offline", "--library", tmp_path, PMSCORE_PYTHON=warm_python)
+    page = (tmp_path / "pmscore" / "doc" / "pmscore.html").read_text(encoding="utf-8")
+    assert page.count("data:image/png") == 3
+    assert page.count(f"[1] {binom.cdf(2, 40, -math.expm1(-0.01)):.7f}") == 2
+
+
+BUILT_IN_R = {
+    "satellite": """
+        fit <- function(x) lifetime(FIT = x)
+        createMission(
+          createPhase("launch", 1, ~ any(OBC) & any(TTC) & atleast(2, BAT)),
+          createPhase("deployment", 0, ~ any(OBC) & any(pyro)),
+          createCycle("season", repeats = 30,
+            createPhase("sun", as.difftime(137.5, units = "days"), ~ service),
+            createPhase("eclipse", "45 days", ~ service & atleast(2, BAT))),
+          createPhase("disposal", "7 days", ~ core & standby(1, GYRO)),
+          counts = c(OBC = 2, TTC = 2, GYRO = 2, RW = 4, BAT = 3, SA = 40, TWTA = 16, pyro = 2),
+          lifetimes = c(
+            lapply(c(OBC = 1500, TTC = 900, GYRO = 1200, RW = 600, BAT = 250, SA = 60), fit),
+            list(TWTA = fit(700), pyro = lifetime("fixed", failure = 0.002))),
+          idle = list(OBC = 0.1, TTC = 0.1, GYRO = 0.1, RW = 0.1, TWTA = 0.1,
+                      BAT = "running", SA = "running"),
+          stress = list(OBC = c(launch = 10), TTC = c(launch = 10)),
+          startFailure = c(OBC = 0.002),
+          mass = c(OBC = 6, TTC = 4, GYRO = 4.5, RW = 8, BAT = 30, SA = 1.2, TWTA = 2.5),
+          gates = list(
+            core = ~ standby(1, OBC) & any(TTC),
+            service = ~ core & standby(1, GYRO) & standby(3, RW) & atleast(38, SA) &
+              standby(12, TWTA)),
+          name = "Comsat", timeUnit = "h", requirement = 0.9)
+    """,
+    "fleet": """
+        sortie <- createCycle("sortie", repeats = 50,
+          createPhase("takeoff", 0.05, ~ all(engine) & standby(1, generator)),
+          createPhase("cruise", 3, ~ any(engine) & standby(1, generator), replaceFailed = "engine"))
+        inspection <- createPhase("inspection", 8, TRUE, replaceFailed = "generator")
+        createMission(
+          createCycle("life", repeats = 2,
+            createCycle("interval", sortie, inspection, repeats = 5),
+            createPhase("overhaul", 100, TRUE, replace = "engine")),
+          counts = c(engine = 2, generator = 2),
+          lifetimes = list(engine = lifetime("weibull", shape = 1.8, scale = 9000),
+                           generator = lifetime("exponential", rate = 2e-4)),
+          stress = list(engine = c(takeoff = 20)),
+          dormant = c(generator = 0.1), startFailure = c(generator = 0.01),
+          name = "500 sorties", timeUnit = "h")
+    """,
+}
+
+
+@pytest.mark.parametrize("name", BUILT_IN_R)
+def test_a_mission_built_in_r_is_the_one_in_its_file(name, r_library, warm_python, tmp_path):
+    code = f'library(pmscore)\nwriteMission({{{BUILT_IN_R[name]}}}, "built.toml")'
+    in_r(code, tmp_path, R_LIBS=libraries(r_library), PMSCORE_PYTHON=warm_python)
+    stated = pmscore.load(CASES / "dynamic" / f"{name}.toml")
+    assert pmscore.load(tmp_path / "built.toml").to_dict() == stated.to_dict()

@@ -103,3 +103,15 @@ test_that("a law's parameters need their names", {
   expect_error(lifetime("exponential", 0.01), "name each parameter")
   expect_error(lifetime("weibull", shape = 2, 500), "name each parameter")
 })
+
+test_that("forty names from a vector, an initial age and a bare type give their closed forms", {
+  S <- paste0("S", 1:40)
+  worn <- lifetime("weibull", shape = 2, scale = 100)
+  mission <- createMission(
+    createPhase("p", 5, ~ atleast(38, S) & pump, repeats = 2), types = list(string = S),
+    counts = c(pump = 2), needed = c(pump = 1), lifetimes = list(string = rate(0.01), pump = worn),
+    initialAge = as.difftime(c(pump = 2), units = "days"), timeUnit = "h"
+  )
+  pump <- exp(0.48^2 - 0.58^2)
+  expectClose(missionReliability(mission)$reliability, stats::pbinom(2, 40, -expm1(-0.1)) * pump * (2 - pump))
+})
