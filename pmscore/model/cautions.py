@@ -22,10 +22,8 @@ def cautions(model: Model) -> Iterator[str]:
         reached = set(model.scope.reached_from(named))
         if unused := [name for name in model.gates if name not in reached]:
             yield f"no phase uses gate {listed(unused)}; name it in a phase's works, or remove it"
-    formulas = [phase.structure for phase in model.stated if isinstance(phase.structure, Formula)]
-    spares = frozenset[str]().union(*(formula.spares for formula in formulas))
     for kind in model.types:
-        for cause in (*_of_ageing(model, kind), *_of_waiting(model, kind, spares)):
+        for cause in (*_of_ageing(model, kind), *_of_waiting(model, kind)):
             yield f'type "{kind.name}": {cause}'
     yield from _of_standbys(model)
 
@@ -47,7 +45,7 @@ def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
             )
 
 
-def _of_waiting(model: Model, kind: ComponentType, spares: frozenset[str]) -> Iterator[str]:
+def _of_waiting(model: Model, kind: ComponentType) -> Iterator[str]:
     uses = {len(model.stated_uses[name]) for name in kind.components} - {0}
     if not uses:
         return
@@ -60,7 +58,7 @@ def _of_waiting(model: Model, kind: ComponentType, spares: frozenset[str]) -> It
         )
     if kind.dormant is not None and not waits:
         yield f"dormant has no effect, as none of its components waits; {fix}"
-    if kind.start_failure and spares.isdisjoint(kind.components):
+    if kind.start_failure and model.spares.isdisjoint(kind.components):
         yield f"start_failure has no effect, as none of its components is a spare; {fix}"
     if kind.redundancy == "standby" and not waits and kind.needed != kind.count:
         yield (

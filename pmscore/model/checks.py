@@ -160,6 +160,12 @@ def _check_modes(model: Model, phase: Phase, formula: Formula) -> None:
         if mode is not None and mode not in (kind := model.type_of[name]).modes:
             owner = f'type "{kind.name}" of "{name}"'
             raise phase.error_at(mode, unknown("mode", mode, kind.modes), owner)
+        if mode is not None and kind.start_failure and name in model.spares:
+            raise phase.error_at(
+                mode,
+                f'it names a mode of the spare "{name}", and the start_failure of type '
+                f'"{kind.name}" does not say in which mode it fails; remove one or the other',
+            )
 
 
 def _check_phase_names(model: Model, kind: ComponentType) -> None:

@@ -272,6 +272,12 @@ class Model:
         return frozenset[str]().union(*(formula.waiting for formula in formulas))
 
     @cached_property
+    def spares(self) -> frozenset[str]:
+        """Those of `waiting` that are part of a spare, in some phase."""
+        formulas = [p.structure for p in self.stated if isinstance(p.structure, Formula)]
+        return frozenset[str]().union(*(formula.spares for formula in formulas))
+
+    @cached_property
     def features(self) -> Mapping[str, str]:
         """Those of standby, repair, replace and replace_failed that it uses, with their places."""
         found: dict[str, str] = {}

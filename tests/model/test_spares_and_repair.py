@@ -115,6 +115,15 @@ def test_a_cause_of_any_distribution_may_strike_what_is_never_restored():
     assert pumps(causes=causes, **RENEWED).common_causes == tuple(causes)
 
 
+def test_a_start_failure_is_refused_where_the_spares_mode_matters():
+    def mission(named):
+        phases = [Phase("run", 1, "standby(1, pump)"), Phase("hold", 1, fails=f"{named}[leak]")]
+        return pumps(phases=phases, lifetime=None, modes={"leak": RATE}, start_failure=0.1)
+
+    assert 'mode of the spare "pump2"' in refusal(mission, "pump2")
+    assert mission("pump1").warnings == ()
+
+
 def test_other_lifetimes_meet_the_same_refusals():
     mission = pumps(**SPARED)
     assert "fixed" in refusal(mission.with_lifetimes, {"pump": {"failure": 0.1}})
