@@ -70,7 +70,7 @@ class Names:
         kind = self.type_of.get(components[0])
         if kind and len(components) == kind.count and set(components) == set(kind.components):
             return f"{k:,} of the {kind.count:,} {kind.name}"
-        return f"{k:,} of ({joined(components, 6)})"
+        return f"{k:,} of ({joined(components, 40)})"
 
     def failures(self, failed: Iterable[tuple[int, Sequence[str]]]) -> str:
         """So many of each of some sets of like components."""

@@ -20,6 +20,7 @@ from pmscore.report.figures import inline_svg, new_axes
 
 _TOP = 10
 _AS_GOOD = 0.995
+_FEW_TYPES, _MOST_WORK = 30, 400_000  # types, and types times the uses of components
 _MEASURES = ["Criticality", "Birnbaum", "RAW", "RRW"]
 _DEFINITIONS = (
     "With Q the unreliability, Q₀ its value if what a row names is failed from the start and Q₁ if "
@@ -55,20 +56,23 @@ class Improvements:
     def __init__(self, mission: Mission, trial: QuickCutSets) -> None:
         self._mission, self._trial = mission, trial
         self._types: pd.DataFrame | None = None
+        self._components: pd.DataFrame | None = None
+        self._several = sum(kind.count > 1 for kind in mission.types)
         self.items = within_reach("The importance of the types", self._by_type)
-        if self._types is not None and any(kind.count > 1 for kind in mission.types):
+        if self._several and (self._types is not None or self._too_many_types()):
             self.items += [Heading("By component")]
             self.items += within_reach("The importance of the components", self._by_component)
         self.items += [Heading("The likeliest ways to fail")]
         self.items += within_reach("The minimal cut sets", self._cut_sets)
 
     def first(self) -> Iterator[str]:
-        if self._types is None or not (most := self._types["criticality"].max()) > 0:
+        frame = self._components if self._types is None else self._types
+        if frame is None or not (most := frame["criticality"].max()) > 0:
             return
-        names = self._types["type"][self._types["criticality"] >= _AS_GOOD * most].tolist()
+        names = frame[frame["criticality"] >= _AS_GOOD * most].iloc[:, 0].tolist()
         if len(names) > 1:
             which, effect = joined(names, 4), "If any one of them never failed"
-        elif (count := self._sizes().get(names[0], 1)) > 1:
+        elif frame is self._types and (count := self._sizes().get(names[0], 1)) > 1:
             which, effect = f"type {names[0]}", f"If none of its {count:,} components ever failed"
         else:
             which, effect = names[0], "If it never failed"
@@ -78,7 +82,17 @@ class Improvements:
     def _sizes(self) -> dict[str, int]:
         return {kind.name: kind.count for kind in self._mission.types}
 
+    def _too_many_types(self) -> bool:
+        """Each type of several components takes two solves of the whole mission."""
+        uses = sum(len(phase.components) for phase in self._mission.phases)
+        return self._several > _FEW_TYPES and self._several * uses > _MOST_WORK
+
     def _by_type(self) -> Iterator[Item]:
+        if self._too_many_types():
+            raise LimitError(
+                f"ranking {self._several:,} types of a mission this large takes more work than a "
+                'report allows; "pmscore importance --by type" keeps on for longer'
+            )
         frame = self._types = self._mission.importance("type", fussell_vesely=False)
         if len(frame) > 1:
             ax = new_axes(bars.size_for(min(len(frame), bars.TOP)))
@@ -93,10 +107,13 @@ class Improvements:
         yield PageTable(["Type", "Components", *_MEASURES], "lrrrrr", rows, caption)
 
     def _by_component(self) -> Iterator[Item]:
-        frame = like_components(self._mission.importance(fussell_vesely=False))
+        self._components = self._mission.importance(fussell_vesely=False)
+        frame = like_components(self._components)
         top = _most_critical(frame)
         rows = [(row["component"], row["type"], *_figures(row)) for _, row in top.iterrows()]
         caption = _how_many(top, frame) + (EACH if top["count"].max() > 1 else "")
+        if self._types is None:
+            caption += f" {_DEFINITIONS}"
         yield PageTable(["Component", "Type", *_MEASURES], "llrrrr", rows, caption)
 
     def _cut_sets(self) -> Iterator[Item]:

@@ -280,3 +280,15 @@ def test_a_diagram_that_fits_a_page_is_one_picture():
     long = one_phase(works=" & ".join(f"(a{i} | b{i} | c{i})" for i in range(100)))
     assert len(diagrams.rows_of(long, long.phases[0])) > 5
     assert sum(isinstance(item, Picture) for item in structure.diagrams(long, None)) == 1
+
+
+def test_where_types_would_take_too_long_the_components_are_still_ranked(
+    space, page_of, monkeypatch
+):
+    monkeypatch.setattr("pmscore.report.improvements._FEW_TYPES", 0)
+    monkeypatch.setattr("pmscore.report.improvements._MOST_WORK", 0)
+    text = page_of(space)
+    assert (
+        '--by type" keeps on' in text["what-to-improve"] and "|Ha, Hb|H|" in text["what-to-improve"]
+    )
+    assert "Improve Ha, Hb first" in text["the-answer"]
