@@ -109,7 +109,7 @@ def predict(
     Args:
         signature: A signature of one phase, its frame, or a mission.
         times: The times at which to predict: numbers, or text such as "2 days".
-        test_data: Life data, in any form that `fit` takes. Each unit must be known to have worked
+        test_data: Life data, in any form that `fit` takes. Each item must be known to have worked
             or failed at each of the times.
         alpha: As if so many had survived before the tests: a number, a list by time, or a mapping
             or frame of those by type.
@@ -150,7 +150,7 @@ def predict_bounds(
     Args:
         signature: A signature of one phase, its frame, or a mission.
         times: The times at which to predict: numbers, or text such as "2 days".
-        test_data: Life data, in any form that `fit` takes. Each unit must be known to have worked
+        test_data: Life data, in any form that `fit` takes. Each item must be known to have worked
             or failed at each of the times.
         n_lower: The least strength of a prior, as a number of tests: a number, a list by time, or
             a mapping or frame of those by type.
@@ -249,7 +249,7 @@ def study(
 
 
 class _Tested(NamedTuple):
-    """A one-phase system, and how many of each type's test units outlived each time."""
+    """A one-phase system, and how many of each type's tested items outlived each time."""
 
     table: one_phase.TypeTable
     known: list[str]
@@ -277,7 +277,7 @@ def _tested(system: System, phase: str | None, times: Any, test_data: LivesSourc
     if isinstance(system, pd.DataFrame):
         with located("the signature"):
             table = from_frame(system)
-        known, unit = list(table.types), None
+        known, time_unit = list(table.types), None
     else:
         if isinstance(system, Signature) and len(system.phases) > 1:
             raise ModelError(
@@ -289,12 +289,12 @@ def _tested(system: System, phase: str | None, times: Any, test_data: LivesSourc
         else:
             model, built = model_of(system, "a signature, its frame or a Mission"), None
         table = one_phase.type_table(one_phase.alone(model, phase), built)
-        known, unit = [kind.name for kind in model.types], model.time_unit
+        known, time_unit = [kind.name for kind in model.types], model.time_unit
     at = []
     for n, time in enumerate(np.asarray(times, object).ravel().tolist(), 1):
         with located(f"times, row {n}"):
-            at.append(as_number(as_time(time, "time", unit), "time"))
-    lives = lives_for(test_data, unit, table.types, known)
+            at.append(as_number(as_time(time, "time", time_unit), "time"))
+    lives = lives_for(test_data, time_unit, table.types, known)
     survived = np.reshape([own.outliving(np.array(at)) for own in lives], (len(lives), len(at)))
     tested = np.reshape([len(own.times) for own in lives], (-1, 1))
     return _Tested(table, known, np.array(at), survived, tested - survived)

@@ -11,7 +11,7 @@ from pmscore.cli.main import main
 from pmscore.display.names import joined
 from pmscore.display.requirement import standing
 from pmscore.display.stages import folded_summary
-from tests.support import close
+from tests.support import ROOT, close
 
 WHEELS = ComponentType("RW", None, {"rate": 1e-3}, count=4)
 
@@ -137,3 +137,13 @@ def test_components_that_only_share_a_type_keep_their_own_rows(run):
         assert "RW1, RW2" in shown and "RW3, RW4" in shown and "any" not in shown
     uneven = Mission([WHEELS], [Phase("p", 1, "RW1 & (RW2 | RW3 & RW4)")])
     assert re.findall(r"^(RW.*?)  ", run("importance", uneven), re.M) == ["RW1", "RW2", "RW3, RW4"]
+
+
+@pytest.mark.parametrize(("name", "lost"), [("satellite", "7.865e-02"), ("fleet", "2.663e-02")])
+def test_an_examples_summary_fits_a_screen_and_says_what_waits(name, lost, capsys):
+    assert main(["reliability", str(ROOT / "examples" / f"{name}.toml")]) == 0
+    shown, warned = capsys.readouterr()
+    lines = shown.splitlines()
+    assert len(lines) <= 24 and max(map(len, lines)) <= 100 and not warned
+    assert f"Unreliability  {lost}" in lines
+    assert " is warm standby (dormant factor 0.1" in shown and lines[-1].endswith('" is active')

@@ -38,19 +38,19 @@ def _phases(mission: Mission, rows: pd.DataFrame) -> str:
         pair = rows[f"reliability_{side}"], rows[f"unreliability_{side}"]
         return list(map(digits.reliability, *pair))
 
-    unit = f" ({mission.time_unit})" if mission.time_unit else ""
+    time_unit = f" ({mission.time_unit})" if mission.time_unit else ""
     shown = {
         "phase": ["  " * n + name for n, name in zip(rows["depth"], rows["phase"], strict=True)],
         "duration": rows["duration"],
-        f"start{unit}": rows["start"].map(digits.time),
-        f"end{unit}": rows["end"].map(digits.time),
+        f"start{time_unit}": rows["start"].map(digits.time),
+        f"end{time_unit}": rows["end"].map(digits.time),
         "jump at start": rows["lost_at_start"].map(digits.chance),
         "R after it": reliability("start"),
         "lost during": rows["lost_during"].map(digits.chance),
         "R at end": reliability("end"),
     }
     if stages.has_cycles(mission):  # each pass has its own
-        del shown[f"start{unit}"], shown["R after it"]
+        del shown[f"start{time_unit}"], shown["R after it"]
     elif not stages.states_units(mission):
         del shown["duration"]
     return table(pd.DataFrame(shown))

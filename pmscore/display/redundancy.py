@@ -14,6 +14,6 @@ def has_standby(redundancy: Mapping[str, str]) -> bool:
 
 def types_by_meaning(meanings: Mapping[str, str]) -> dict[str, list[str]]:
     alike: dict[str, list[str]] = {}
-    for name, meaning in meanings.items():
+    for name, meaning in sorted(meanings.items(), key=lambda item: item[1] == "active"):
         alike.setdefault(meaning, []).append(name)
     return alike

@@ -73,8 +73,8 @@ def duration_of(step: Step, time_unit: str | None) -> str:
     if isinstance(step.duration, Measured):
         return str(as_given(step.duration))
     lasting = [phase.duration for phase in phases_in([step]) if phase.duration]
-    units = {time.given.unit if isinstance(time, Measured) else None for time in lasting}
-    if len(units) == 1 and isinstance(first := lasting[0], Measured):
+    time_units = {time.given.unit if isinstance(time, Measured) else None for time in lasting}
+    if len(time_units) == 1 and isinstance(first := lasting[0], Measured):
         return f"{digits.time(step.duration * first.given.number / first)} {first.given.unit}"
     return f"{digits.time(step.duration)} {time_unit or ''}".rstrip()
 
