@@ -32,7 +32,7 @@ class Standing(NamedTuple):
 
     def crossing(self, mission: Mission) -> str:
         if self.missed is None:
-            return "R(t) never falls below it"
+            return "R(t) stays above it to the end"
         t, phase, jumps = self.missed
         where = f'as phase "{phase}" starts' if jumps else f'in phase "{phase}"'
         return f"R(t) falls below it at {_time(mission, t)}, {where}"

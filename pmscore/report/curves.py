@@ -68,7 +68,7 @@ def plot_reliability(
         ax.set_ylim(0, 1.05, auto=None)
         certain = band is None and len(_drawn(ax)) == 1 and not mission.unreliability()
         _remark(ax, "R is 1 throughout" if certain else "R is too near 1: plot the unreliability")
-    _explain(ax, "lower left")
+    _explain(ax, "left")
     return ax
 
 
@@ -107,7 +107,7 @@ def plot_unreliability(
         ax.set_ylim(floor, 4 * ax.dataLim.ymax, auto=None)
     if ax.get_ylim()[1] > 1e4 * ax.get_ylim()[0]:  # the ticks between decades would run together
         ax.yaxis.set_minor_locator(NullLocator())
-    _explain(ax, "lower right")
+    _explain(ax, "right")
     return ax
 
 
@@ -167,7 +167,7 @@ def _drawn(ax: Axes) -> list[FloatArray]:
     return [np.asarray(line.get_ydata()) for line in ax.lines if line.get_gid() == _CURVE]
 
 
-def _explain(ax: Axes, corner: str) -> None:
+def _explain(ax: Axes, side: str) -> None:
     """A legend for all the curves on the Axes, earlier ones too."""
     entries: list[tuple[Artist, str]] = [
         (line, str(line.get_label()))
@@ -177,9 +177,14 @@ def _explain(ax: Axes, corner: str) -> None:
     for mark, meaning in ((_SHADE, "uncertainty band"), (_JUMPS, "jump as a phase starts")):
         entries += [(a, meaning) for a in ax.get_children() if a.get_gid() == mark][:1]
     if entries:
-        # The requirement's line may run through any corner.
-        crossed = any(line.get_gid() == _REQUIREMENT for line in ax.lines)
-        legend(ax, entries, loc="best" if crossed else corner)
+        legend(ax, entries, loc=f"{'center' if _requirement_is_low(ax) else 'lower'} {side}")
+
+
+def _requirement_is_low(ax: Axes) -> bool:
+    scale = ax.yaxis.get_transform().transform
+    bottom, top = scale(np.array(ax.get_ylim()))
+    levels = [line.get_ydata() for line in ax.lines if line.get_gid() == _REQUIREMENT]
+    return any(scale(np.asarray(level))[0] < bottom + 0.3 * (top - bottom) for level in levels)
 
 
 def _remark(ax: Axes, text: str) -> None:
