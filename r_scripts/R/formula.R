@@ -115,10 +115,12 @@ namesBehind <- function(name, variables, own) {
   if (!is.character(value) && !is.factor(value)) return(NULL)
   if (!name %in% ownNames(own)) return(asComponents(value, name))
   value <- as.character(unname(value))
-  # A variable that holds none of its names has nothing to do with the mission.
-  if (!any(value %in% ownNames(own)) || identical(value, name)) return(NULL)
+  single <- name %in% c(own$components, own$gates)
+  # Any other variable is taken to have nothing to do with the mission.
+  rival <- any(value %in% ownNames(own)) || (single && length(value) > 1)
+  if (!rival || identical(value, name)) return(NULL)
   advice <- paste0("; write \"", name, "\" for the mission's, or .(", name, ") for the variable")
-  if (name %in% c(own$components, own$gates)) {
+  if (single) {
     warning(name, " is read as the mission's own, though a variable of that name holds ",
             toString(value, width = 40), advice, call. = FALSE)
   } else if (!identical(value, own$types[[name]])) {

@@ -45,8 +45,8 @@ Variables are read as the phase is made. Text is never evaluated, and uses no va
 \item{\code{"S"}}{the mission's own \code{S}, whatever variables there are.}
 }
 A name is the mission's own if \code{types}, \code{counts}, a gate, a system, a path, a cut or a
-formula in text has it. That name wins over a variable. If the variable holds other names of the
-mission, you are told: by a warning for a component or a gate, and by an error for a type.
+formula in text has it. That name wins over a variable. Where the variable could have been
+meant, you are told: by a warning for a component or a gate, and by an error for a type.
 }
 \value{A \code{mission_phase}.}
 \examples{

@@ -1,5 +1,6 @@
 """The R package, as R itself judges it."""
 
+import json
 import math
 
 import pytest
@@ -144,3 +145,17 @@ def test_a_mission_built_in_r_is_the_one_in_its_file(name, r_library, warm_pytho
     in_r(code, tmp_path, R_LIBS=libraries(r_library), PMSCORE_PYTHON=warm_python)
     stated = pmscore.load(CASES / "dynamic" / f"{name}.toml")
     assert pmscore.load(tmp_path / "built.toml").to_dict() == stated.to_dict()
+
+
+@pytest.mark.parametrize("file", ["satellite.toml", "fleet.toml", "equipment.xlsx"])
+def test_a_real_mission_gives_its_value_from_r(file, r_library, warm_python, tmp_path):
+    path = CASES / "dynamic" / file
+    missions = [f'readMission("{path.as_posix()}")', BUILT_IN_R.get(path.stem)]
+    lines = [
+        f'cat(sprintf("%.17g\\n", missionReliability({{{mission}}})$unreliability))'
+        for mission in filter(None, missions)
+    ]
+    code = "\n".join(["library(pmscore)", *lines])
+    printed = in_r(code, tmp_path, R_LIBS=libraries(r_library), PMSCORE_PYTHON=warm_python)
+    expected = json.loads(path.with_name("expected.json").read_text())[path.stem]["unreliability"]
+    assert list(map(float, printed.split())) == close([expected] * len(lines), rel=1e-8)

@@ -54,6 +54,8 @@ test_that("the mission's own name wins over a variable, and a doubt is raised", 
   a <- "b"
   expect_warning(text <- worksOf(~ a & b, types = list(x = c("a", "b"))), "a is read as the mission's own")
   expect_identical(text, "a & b")
+  a <- c("y", "z")
+  expect_warning(worksOf(~ any(a, b), types = list(x = c("a", "b"))), "a is read as the mission's own")
 })
 
 test_that("several components are never read as one in silence", {

@@ -115,3 +115,19 @@ test_that("forty names from a vector, an initial age and a bare type give their 
   pump <- exp(0.48^2 - 0.58^2)
   expectClose(missionReliability(mission)$reliability, stats::pbinom(2, 40, -expm1(-0.1)) * pump * (2 - pump))
 })
+
+test_that("repair, and the phases in which it goes on, reach the program", {
+  mission <- createMission(
+    createPhase("run", 10, ~ pump), createPhase("dark", 5, ~ pump), counts = c(pump = 2),
+    needed = c(pump = 1), redundancy = c(pump = "standby"), lifetimes = list(pump = rate(0.1)),
+    repair = list(pump = rate(2)), repairIn = list(pump = "run"), cost = c(pump = 3)
+  )
+  # The probabilities of no failed pump and of one, from the chain's two equations.
+  after <- function(start, mend, t) {
+    parts <- eigen(matrix(c(-0.1, 0.1, mend, -0.1 - mend), 2))
+    parts$vectors %*% (exp(parts$values * t) * solve(parts$vectors, start))
+  }
+  mended <- after(c(1, 0), 2, 10)
+  expect_equal(missionReliability(mission)$reliability, exp(-0.5) * (1.5 * mended[1] + mended[2]),
+               tolerance = 1e-9)
+})
