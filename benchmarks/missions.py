@@ -10,7 +10,7 @@ from pathlib import Path
 import pmscore
 from benchmarks.generators import generate, shuffled
 from benchmarks.measure import apart, best_of, check, peak_mib, saved, seconds, timed, warm_up
-from benchmarks.peers import repyability_mission
+from benchmarks.peers import repyability_mission, repyability_solver
 
 RECORDED = Path(__file__).resolve().parents[2] / "shared" / "bench"
 SIZES = {
@@ -87,10 +87,10 @@ def _theirs(path: Path) -> tuple[float, float, float] | str:
     runs: list[tuple[float, float]] = []
     while sum(took for _, took in runs) < 3:
         try:
-            mission = repyability_mission(content)
-            if mission is None:
-                return "has no two-way links"
-            runs.append(timed(mission.unreliability))
+            solve = repyability_solver(content)
+            if solve is None:
+                return "takes two-way links in one phase only"
+            runs.append(timed(solve))
         except (NotImplementedError, RecursionError, ValueError) as error:
             return f"refused ({type(error).__name__})"
     return *min(runs, key=lambda run: run[1]), peak_mib()

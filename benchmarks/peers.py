@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -13,9 +14,25 @@ from benchmarks.measure import timed
 from pmscore import Mission
 
 
-def repyability_mission(content: Content) -> Any:
-    """RePyability's PhasedMission, or None where there are two-way links."""
+def repyability_solver(content: Content) -> Callable[[], float] | None:
+    """What gives RePyability's unreliability, or None for two-way links in several phases.
+
+    Its `Network` has two-way links, but cannot be a phase of its `PhasedMission`.
+    """
     import repyability
+
+    if (mission := repyability_mission(content)) is not None:
+        return lambda: float(mission.unreliability())
+    if len(content["phases"]) > 1:
+        return None
+    (phase,) = content["phases"]
+    ends = [(a, b) for a, _, b in links_in(phase["diagram"])]
+    links = {f"link {i}": (a, b, 0.0) for i, (a, b) in enumerate(ends)}
+    network = repyability.Network(links, "s", "t", nodes=_models(content))
+    return lambda: float(network.ff(phase["duration"]))
+
+
+def _models(content: Content) -> dict[str, Any]:
     import surpyval
 
     models = {}
@@ -26,6 +43,14 @@ def repyability_mission(content: Content) -> Any:
         else:
             model = surpyval.Exponential.from_params([law["rate"]])
         models |= dict.fromkeys(kind["components"], model)
+    return models
+
+
+def repyability_mission(content: Content) -> Any:
+    """RePyability's PhasedMission, or None where there are two-way links."""
+    import repyability
+
+    models = _models(content)
     phases = []
     for phase in content["phases"]:
         if "diagram" in phase:
