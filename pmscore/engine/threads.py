@@ -1,0 +1,94 @@
+"""Shares jobs among the cores. Kernels release the GIL, so plain threads serve.
+
+The threads last for one call. So a fork finds none, and callers' own threads share nothing here.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from pmscore.errors import ModelError
+
+J = TypeVar("J")
+T = TypeVar("T")
+
+MOST_THREADS = 1024
+_BY_DEFAULT = 8  # at most; the sweeps wait on memory, which more threads only crowd
+_VARIABLE = "PMSCORE_THREADS"
+
+
+class _Setting:
+    threads: int | None = None
+
+
+def thread_count() -> int:
+    """As set; or else from the environment; or else the cores that this process may use."""
+    if _Setting.threads is not None:
+        return _Setting.threads
+    if text := os.environ.get(_VARIABLE, "").strip():
+        if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MOST_THREADS):
+            raise ModelError(
+                f'{_VARIABLE} must be a whole number from 1 to {MOST_THREADS:,}, not "{text}"'
+            )
+        return int(text)
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, _BY_DEFAULT)
+
+
+def set_thread_count(threads: int | None) -> int | None:
+    """None is the default. Gives the setting before."""
+    before, _Setting.threads = _Setting.threads, threads
+    return before
+
+
+def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
+    """`work` on each job, with the results in the jobs' order. The caller's thread works too.
+
+    After an error or Ctrl-C no more jobs start, and those under way finish before it is raised.
+    """
+    waiting = deque(enumerate(jobs))
+    results: dict[int, T] = {}
+    errors: list[BaseException] = []
+
+    def serve() -> None:
+        while True:
+            try:
+                index, job = waiting.popleft()
+            except IndexError:
+                return
+            results[index] = work(job)
+
+    def assist() -> None:
+        try:
+            serve()
+        except BaseException as error:
+            waiting.clear()
+            errors.append(error)
+
+    helpers = []
+    try:
+        for _ in range(min(thread_count(), len(waiting)) - 1):
+            helper = threading.Thread(target=assist, name="pmscore")
+            try:
+                helper.start()
+            except RuntimeError:  # the system has no more threads, so fewer do the work
+                break
+            helpers.append(helper)
+        serve()
+    finally:
+        waiting.clear()
+        for helper in helpers:
+            helper.join()
+    if errors:
+        raise errors[0]
+    return [results[index] for index in range(len(results))]
+
+
+def slices(n: int, size: int) -> list[slice]:
+    """range(n), cut evenly into pieces of at most `size`, whatever the number of threads."""
+    pieces = -(-n // size)
+    return [slice(n * i // pieces, n * (i + 1) // pieces) for i in range(pieces)]
