@@ -185,6 +185,8 @@ def beyond_a_system(mission: Mission, phase: Phase) -> str | None:
     """What the phase has that a system cannot carry."""
     if phase.structure == ALWAYS:
         return NEEDS_NOTHING
+    if isinstance(phase.structure, Network) and phase.structure.terminals:
+        return "it has terminals, and a system of ReliabilityTheory joins only s and t"
     used = set(phase.components)
     if modes := [kind.name for kind in mission.types if kind.modes and used & set(kind.components)]:
         return f"ReliabilityTheory has no failure modes, which type {listed(modes)} has"

@@ -81,6 +81,8 @@ def _active(structure: Structure) -> set[str]:
 
 
 def _on_every_path(network: Network) -> set[str]:
+    if network.terminals:
+        return network.parting_terminals()
     heads: dict[str, list[str]] = {}
     for tail, head in network.links:
         heads.setdefault(tail, []).append(head)

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from pmscore.analysis.kinds import kinds_of
 from pmscore.engine.structure.circuit import SOURCE, TARGET, TRUE, Circuit, Vote
-from pmscore.engine.structure.network_reduction import add_network
+from pmscore.engine.structure.network_reduction import add_network, add_terminals
 from pmscore.model.formula import Formula
 from pmscore.model.model import Model
 from pmscore.model.network import Network
@@ -92,6 +92,11 @@ class Lowering:
         return common, [self.circuit.all_of(set(nodes) - common) for nodes in factors]
 
     def _network(self, network: Network) -> int:
+        if network.terminals:
+            vertex = {name: i for i, name in enumerate((*network.components, *network.terminals))}
+            nodes = [self._working[name] for name in network.components]
+            pairs = [(vertex[tail], vertex[head]) for tail, head in network.links]
+            return add_terminals(self.circuit, nodes, len(network.terminals), pairs)
         if ("s", "t") in network.links:
             return TRUE
         vertex = {name: i for i, name in enumerate(network.components)} | {"s": SOURCE, "t": TARGET}

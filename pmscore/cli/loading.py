@@ -34,6 +34,14 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     add("--deviates", "deviates", "mean", "take a tree's uncertain parameters at their means")
     add("--source", "source", "VERTEX", "where a graph starts, by name or id (default s)")
     add("--target", "target", "VERTEX", "where it ends (default t)")
+    group.add_argument(
+        "--terminals",
+        dest="read_terminals",
+        metavar="VERTEX",
+        nargs="+",
+        action="extend",
+        help="in place of those two, the vertices that must all be joined, or all",
+    )
     add("--failing", "failing", "WHAT", "what fails in a graph: vertices, links or both")
     _add_table_options(parser)
 
@@ -91,7 +99,10 @@ def time_in(mission: pmscore.Mission, word: str) -> float:
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
     for_data = TABLE_OPTIONS if getattr(args, "reads_data", False) else ()
-    return _given(args, [key for key in (*FILE_OPTIONS, "mission_time") if key not in for_data])
+    options = _given(args, [key for key in (*FILE_OPTIONS, "mission_time") if key not in for_data])
+    if len(options.get("terminals", ())) == 1:  # one alone is never meant, so commas part them
+        options["terminals"] = options["terminals"][0].split(",")
+    return options
 
 
 def _given(args: argparse.Namespace, keys: Iterable[str]) -> dict[str, Any]:

@@ -29,14 +29,15 @@ class Format(NamedTuple):
 
 
 _READS = "read_model read_structure"
+_OF_A_GRAPH = "source target failing terminals"
 # Where two serve an extension for one job, the first does it.
 _FORMATS = (
     Format("mission.mission_file", ".toml .json", "read_model write_model"),
     Format("mission.workbook", ".xlsx .xlsm", "read_model"),
     Format("mission.workbook_writer", ".xlsx", "write_model"),
     Format("open_psa.reader", ".xml .opsa", _READS, "top house_events include deviates"),
-    Format("graphs.reader", ".graphml .gml .csv .tsv .txt .xlsx", _READS, "source target failing"),
-    Format("r.systems", ".rds .rdata .rda", _READS, "object source target failing"),
+    Format("graphs.reader", ".graphml .gml .csv .tsv .txt .xlsx", _READS, _OF_A_GRAPH),
+    Format("r.systems", ".rds .rdata .rda", _READS, f"object {_OF_A_GRAPH}"),
     Format("export.text", ".csv .json", "write_frame"),
     Format("export.xlsx", ".xlsx", "write_frame"),
     Format("export.parquet", ".parquet", "write_frame"),

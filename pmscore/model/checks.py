@@ -12,7 +12,6 @@ from pmscore.model.components import ComponentType, beta_cause
 from pmscore.model.formula import Formula
 from pmscore.model.formula_parser import parse_formula
 from pmscore.model.laws import Law, is_exponential, is_fixed
-from pmscore.model.network import ENDS
 from pmscore.model.notation import quote
 from pmscore.model.phase import Phase
 from pmscore.model.schedule import duration_of, phases_in, place_of
@@ -93,8 +92,15 @@ def _check_known(model: Model, phase: Phase) -> None:
         if name not in model.type_of:
             raise phase.error_at(name, _unknown_component(model, phase, name))
     if not isinstance(phase.structure, Formula):
-        if ends := [end for end in ENDS if end in model.type_of]:
+        # A graph's terminal may be a vertex that can fail in another phase.
+        labels = () if phase.structure.terminals and phase.from_graph else phase.structure.ends
+        if ends := [end for end in labels if end in model.type_of]:
             cause = f'"{ends[0]}" is an end of the diagram, so rename the component "{ends[0]}"'
+            if phase.structure.terminals:
+                cause = (
+                    f'"{ends[0]}" is both a component and a terminal, which never fails; add a '
+                    "terminal beyond it"
+                )
             raise phase.error_at(ends[0], cause)
     elif clashes := [name for name in phase.gate_names if name in model.type_of]:
         cause = f'"{clashes[0]}" is both a gate and a component; rename one'

@@ -15,11 +15,18 @@ from pmscore.model.graph_doubts import (
     refuse_unread,
     stated_direction,
 )
-from pmscore.model.graph_names import Name, Span, name_links, name_vertices, vertex_name
-from pmscore.model.network import ENDS, MAX_LINKS, Namesakes, Network
+from pmscore.model.graph_names import (
+    Name,
+    Span,
+    as_terminals,
+    name_links,
+    name_vertices,
+    vertex_name,
+)
+from pmscore.model.network import ENDS, MAX_LINKS, ONE_WAY_TERMINALS, Namesakes, Network, labels_for
 from pmscore.model.values import as_keyword, require_distinct
 
-GRAPH_OPTIONS = ("source", "target", "failing")
+GRAPH_OPTIONS = ("source", "target", "failing", "terminals")
 
 
 class Link(NamedTuple):
@@ -104,7 +111,11 @@ def indexed_graph(
 
 
 def diagram_of(
-    graph: Graph, source: object = None, target: object = None, failing: object = None
+    graph: Graph,
+    source: object = None,
+    target: object = None,
+    failing: object = None,
+    terminals: object = None,
 ) -> Diagram:
     """Vertices fail, and so do links that name a component or a law, unless `failing` says."""
     what = (
@@ -114,10 +125,15 @@ def diagram_of(
     for node, data in graph.vertices.items():
         with located(f'vertex "{node}"'):
             vertices[node] = attributes_of(data, graph.vertex_defaults)
-    names, ends = name_vertices(vertices, graph.labels_first, source, target)
+    if terminals is not None and (source is not None or target is not None):
+        raise ModelError("terminals is in place of source and target; keep one or the other")
+    wanted = None if terminals is None else as_terminals(terminals)
+    names, ends = name_vertices(vertices, graph.labels_first, source, target, wanted)
     for node, data in vertices.items():
         with located(f'vertex "{names[node].own}"'):
-            refuse_unread(data, can_fail=what != "links" and node not in ends)
+            refuse_unread(data, can_fail=what != "links" and (wanted == () or node not in ends))
+        if wanted is not None:
+            continue
         if node in ends and states_law(data):
             warn(
                 f'the end "{names[node].own}" has a law, but ends never fail; to use it, add an '
@@ -126,13 +142,20 @@ def diagram_of(
     fallible = [node for node in vertices if node not in ends and what != "links"]
     parts = {names[node]: vertices[node] for node in fallible}
     # A vertex that cannot fail is known by a key that no name can be: one with a space in front.
-    keys = {node: f" {node}" for node in vertices} | {n: names[n].own for n in fallible} | ends
+    keys = {node: f" {node}" for node in vertices} | {n: names[n].own for n in fallible}
     links = _read_links(graph, names, what)
+    if wanted is not None:
+        _check_terminals({ends[node]: vertices[node] for node in ends}, not wanted, links, what)
     _warn_of_mirrors(links, names)
     if what is None and not any(link.can_fail for link in links):
         _refuse_law_of_whole(graph.attributes)
-    spans = [_span(link, names, ends) for link in links if link.can_fail]
-    link_names = iter(name_links(spans, {name.own for name in parts}))
+    spans = [_span(link, names, ends if wanted is None else {}) for link in links if link.can_fail]
+    named = name_links(spans, {name.own for name in parts})
+    if wanted is not None:
+        labels = labels_for(list(ends.values()), {name.own for name in named})
+        ends = {node: labels[name] for node, name in ends.items()}
+    keys |= ends
+    link_names = iter(named)
     steps: list[tuple[str, str]] = []
     for link in links:
         path = [keys[link.tail], keys[link.head]]
@@ -147,12 +170,36 @@ def diagram_of(
         if not link.one_way:
             steps += pairwise(reversed(path))
     attributes = {name.own: data for name, data in parts.items()}
-    if clashing := sorted(attributes.keys() & ENDS):
+    if wanted is None and (clashing := sorted(attributes.keys() & ENDS)):
         raise ModelError(f'"{clashing[0]}" is kept for an end of a diagram; rename that component')
     if what == "links":
         steps = _without_junctions(steps)
-    network = Network.of([*ENDS, *attributes], steps)
+    joined = [] if wanted is None else list(ends.values())
+    network = Network.of([*ends.values(), *attributes], steps, joined)
     return Diagram(replace(network, namesakes=_namesakes(list(parts))), attributes)
+
+
+def _check_terminals(
+    terminals: Mapping[str, Attributes], every: bool, links: list[Link], what: str | None
+) -> None:
+    """Terminals never fail, so where every vertex is one, only links can."""
+    if any(link.one_way for link in links):
+        raise ModelError(ONE_WAY_TERMINALS)
+    if len(terminals) < 2:
+        raise ModelError('terminals is "all", and the graph has fewer than two vertices')
+    if what == "links":
+        return
+    mortal = [name for name, data in terminals.items() if states_law(data)]
+    if every and (what or mortal or not any(link.can_fail for link in links)):
+        raise ModelError(
+            'terminals never fail, so with terminals = "all" no vertex can; set failing to '
+            '"links", or list the terminals'
+        )
+    if mortal:
+        warn(
+            f"the terminal {listed(mortal)} has a distribution, but terminals never fail; to use "
+            "it, add a terminal beyond it"
+        )
 
 
 def _refuse_law_of_whole(attributes: Attributes) -> None:

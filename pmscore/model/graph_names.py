@@ -5,11 +5,11 @@ from __future__ import annotations
 import numbers
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
-from pmscore.errors import ModelError, listed, unknown
+from pmscore.errors import ModelError, listed, located, unknown
 from pmscore.model.graph_attributes import Attributes
 from pmscore.model.network import ENDS
 from pmscore.model.values import as_name, look_alike
@@ -38,17 +38,38 @@ def vertex_name(node: object) -> str:
     return str(node) if isinstance(node, tuple) else as_name(node, "vertex name")
 
 
+def as_terminals(value: object) -> tuple[str, ...]:
+    """The names of two vertices or more, or none if it says "all"."""
+    one = isinstance(value, str | bytes) or not isinstance(value, Iterable)
+    with located("terminals"):
+        names = [vertex_name(item) for item in ([value] if one else cast(Iterable[object], value))]
+        if isinstance(value, set | frozenset):
+            names.sort()
+        if [name.lower() for name in names] == ["all"]:
+            return ()
+        if len(names) < 2:
+            raise ModelError('it takes a list of two vertices or more, as in ["a", "b"], or "all"')
+        if twice := [name for name, times in Counter(names).items() if times > 1]:
+            raise ModelError(f'"{twice[0]}" is listed twice; remove one')
+    return tuple(names)
+
+
 def is_numbered(ids: Collection[str]) -> bool:
     """Programs that number their vertices keep the user's names in `name` or `label`."""
     return all(re.fullmatch(r"n?\d+", name) for name in ids)
 
 
 def name_vertices(
-    vertices: Mapping[str, Attributes], labels_first: bool, source: object, target: object
+    vertices: Mapping[str, Attributes],
+    labels_first: bool,
+    source: object,
+    target: object,
+    terminals: Sequence[str] | None = None,
 ) -> tuple[dict[str, Name], dict[str, str]]:
     """Each vertex's name, and "s" and "t" for the two ends, both by id.
 
-    Names, labels and ids are tried in turn, and the first to have both ends names every vertex.
+    Names, labels and ids are tried in turn, and the first to have the ends names every vertex.
+    `terminals` are the ends in place of those two, under their own names; if empty, all are.
     """
     namings = [
         {node: _text(data.get(key, node)) for node, data in vertices.items()}
@@ -60,11 +81,8 @@ def name_vertices(
     labels = namings[0] if labelled and is_numbered(vertices) else None
     namings.insert(labelled if labels_first else 0, {node: node for node in vertices})
     wanted = [end if v is None else vertex_name(v) for v, end in ((source, "s"), (target, "t"))]
+    wanted = wanted if terminals is None else list(terminals)
     naming = max(namings, key=lambda names: sum(bool(_bearers(end, names)) for end in wanted))
-    ends: dict[str, str] = {}
-    for key, name, end in zip(("source", "target"), wanted, ENDS, strict=True):
-        if ends.setdefault(_end(key, name, naming, namings), end) != end:
-            raise ModelError(f'source and target are both "{name}"; name two vertices')
     bearers = Counter(naming.values())
     taken = set(bearers)
     names = {}
@@ -72,6 +90,15 @@ def name_vertices(
         shared = bearers[name] > 1
         own = _unused(f"{name}#{node}", taken) if shared else name
         names[node] = Name(own, (name, (labels or naming)[node]), shared)
+    if terminals is not None:
+        nodes = [_end("terminals", name, naming, namings) for name in wanted] or list(vertices)
+        if twice := [node for node, times in Counter(nodes).items() if times > 1]:
+            raise ModelError(f'terminals: "{names[twice[0]].own}" is listed twice; remove one')
+        return names, {node: names[node].own for node in nodes}
+    ends: dict[str, str] = {}
+    for key, name, end in zip(("source", "target"), wanted, ENDS, strict=True):
+        if ends.setdefault(_end(key, name, naming, namings), end) != end:
+            raise ModelError(f'source and target are both "{name}"; name two vertices')
     return names, ends
 
 
@@ -82,14 +109,16 @@ def _bearers(name: str, naming: Naming) -> list[str]:
 
 def _end(key: str, name: str, naming: Naming, namings: list[Naming]) -> str:
     found = _bearers(name, naming)
-    for other in namings:
+    for other in () if found else namings:
         # Where one vertex's label is another's id, mixing the two is more likely a slip.
         labels = {label: node for node, label in other.items()}
         if not found and all(labels.get(label, node) == node for node, label in naming.items()):
             found = _bearers(name, other)
     if not found:
         cause = unknown("vertex", name, [label for names in namings for label in names.values()])
-        raise ModelError(cause + "; name the graph's two ends with source and target").at(key)
+        if key != "terminals":
+            cause += "; name the graph's two ends with source and target"
+        raise ModelError(cause).at(key)
     if len(found) > 1:
         raise ModelError(
             f'{len(found)} vertices are called "{name}", so that end is ambiguous; choose one '

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from pmscore.errors import LimitError, ModelError
+from pmscore.errors import LimitError, ModelError, unknown
 from pmscore.model.notation import BARE, QUOTED, Text, name_in, quote
 
 MAX_LINKS = 2_000_000
 TOKEN = re.compile(rf"{BARE}|{QUOTED}|[-+](?:\s*[-+])*|\S")
 ENDS = ("s", "t")
+ONE_WAY_TERMINALS = (
+    "it has one-way links, so terminals does not say which must reach which; use source and "
+    "target, or make the links two-way"
+)
 
 
 class Namesakes(NamedTuple):
@@ -25,26 +29,47 @@ class Namesakes(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """Works while working components lead from s to t. A two-way link is a link each way."""
+    """Works while working components lead from s to t. A two-way link is a link each way.
+
+    With `terminals` it has no s or t, and works while all of those are joined. They never fail.
+    """
 
     components: tuple[str, ...]
     links: tuple[tuple[str, str], ...]
     namesakes: Mapping[str, Namesakes] = field(default_factory=dict, compare=False, repr=False)
+    terminals: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, vertices: Iterable[str], links: Iterable[tuple[str, str]]) -> Network:
-        """A network from its vertices, s and t among them, and its links, which may repeat."""
+    def of(
+        cls,
+        vertices: Iterable[str],
+        links: Iterable[tuple[str, str]],
+        terminals: Sequence[str] = (),
+    ) -> Network:
+        """A network from its vertices, its ends among them, and its links, which may repeat."""
         names = dict.fromkeys(vertices)
-        for end in ENDS:
+        ends = dict.fromkeys(terminals or ENDS)
+        for end in ends:
+            if terminals and end not in names:
+                raise ModelError(unknown("vertex", end, names)).at("terminals")
             if end not in names:
                 raise ModelError(
                     f'the diagram has no vertex "{end}"; it must run from s to t, '
                     'as in "s -- a:b -- c -- t"'
                 )
-        return cls(
-            tuple(name for name in names if name not in ENDS),
+        network = cls(
+            tuple(name for name in names if name not in ends),
             tuple(link for link in dict.fromkeys(links) if link[0] != link[1]),
+            terminals=tuple(terminals),
         )
+        if terminals and network.one_way:
+            raise ModelError(ONE_WAY_TERMINALS)
+        return network
+
+    @property
+    def ends(self) -> tuple[str, ...]:
+        """The first must reach all the others."""
+        return self.terminals or ENDS
 
     @cached_property
     def one_way(self) -> bool:
@@ -64,20 +89,55 @@ class Network:
         }
         for old in names.keys() & self.components:
             namesakes[old] = namesakes.pop(names[old], Namesakes((names[old],), False))
+        components = new(self.components)
+        clear = self._clear_of(components)
+        moved = {old: names[old] for old in names.keys() & self.components}
+        links = tuple((moved.get(a, a), moved.get(b, b)) for a, b in clear.links)
+        return Network(components, links, namesakes, clear.terminals)
+
+    def _clear_of(self, taken: Collection[str]) -> Network:
+        """With no terminal under a name that is taken. Their names are only labels."""
+        if not any(name in taken for name in self.terminals):
+            return self
+        names = labels_for(self.terminals, {*taken, *self.components})
         links = tuple((names.get(a, a), names.get(b, b)) for a, b in self.links)
-        return Network(new(self.components), links, namesakes)
+        return replace(self, links=links, terminals=tuple(names.values()))
+
+    def canonical(self) -> object:
+        """What it is, whatever the order of its links and the labels of its terminals."""
+        place: dict[str, object] = {name: i for i, name in enumerate(self.terminals)}
+        links = {(place.get(a, a), place.get(b, b)) for a, b in self.links}
+        return set(self.components), links, len(place)
 
     def can_work(self) -> bool:
         heads: dict[str, list[str]] = {}
         for tail, head in self.links:
             heads.setdefault(tail, []).append(head)
-        reached = ["s"]
+        reached = [self.ends[0]]
         for vertex in reached:
             reached += heads.pop(vertex, ())
-        return "t" in reached
+        return set(reached).issuperset(self.ends)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The network as a phase's keys."""
+    def parting_terminals(self) -> set[str]:
+        """The components whose failure alone leaves some terminals apart."""
+        import networkx as nx
+
+        if not self.can_work():
+            return set(self.components)
+        # In the tree of blocks and cut vertices, they lie between the first terminal and another.
+        tree = nx.Graph()
+        for block, members in enumerate(nx.biconnected_components(nx.Graph(self.links))):
+            tree.add_edges_from((block, name) for name in members)
+        before = dict(nx.bfs_predecessors(tree, self.terminals[0]))
+        between = list(self.terminals)
+        for vertex in between:
+            between += [before.pop(vertex)] if vertex in before else []
+        return set(between) & set(self.components)
+
+    def to_dict(self, taken: Collection[str] = ()) -> dict[str, Any]:
+        """The network as a phase's keys. No terminal gets a name that is `taken`."""
+        if (clear := self._clear_of(taken)) is not self:
+            return clear.to_dict()
         left = set(self.links)
         chains = []
         for tail, head in self.links:
@@ -87,11 +147,24 @@ class Network:
                 )
                 left.discard((head, tail))
         linked = {name for link in self.links for name in link}
-        chains += [quote(name) for name in (*ENDS, *self.components) if name not in linked]
-        return {"diagram": ", ".join(chains)}
+        chains += [quote(name) for name in (*self.ends, *self.components) if name not in linked]
+        terminals = {"terminals": list(self.terminals)} if self.terminals else {}
+        return {"diagram": ", ".join(chains), **terminals}
 
 
-def parse_diagram(diagram: object) -> Network:
+def labels_for(terminals: Sequence[str], taken: Collection[str]) -> dict[str, str]:
+    """Each terminal's own name, or where that is taken, one that is not."""
+    labels, used = {}, set(terminals)
+    for name in terminals:
+        label = name
+        while label in taken or (label != name and label in used):
+            label += "_terminal"
+        labels[name] = label
+        used.add(label)
+    return labels
+
+
+def parse_diagram(diagram: object, terminals: Sequence[str] = ()) -> Network:
     """Read chains such as "s -- 1:2 -- 3 -+ t", separated by commas."""
     text = Text("diagram", diagram, TOKEN)
     tokens = text.tokens
@@ -130,7 +203,7 @@ def parse_diagram(diagram: object) -> Network:
                 f'expected a link (-- or -+), ":" or ",", not "{joint}" (put a name that has '
                 "spaces or symbols in `backticks`)",
             )
-    return Network.of(vertices.values(), links)
+    return Network.of(vertices.values(), links, terminals)
 
 
 def _check_link(text: Text, i: int) -> None:

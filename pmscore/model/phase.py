@@ -13,6 +13,7 @@ from pmscore.model import formula_parser, network
 from pmscore.model.formula import ALWAYS, Formula, as_sets, from_sets
 from pmscore.model.formula_parser import Scope
 from pmscore.model.graph import GRAPH_OPTIONS, Diagram, diagram_of, graph_of
+from pmscore.model.graph_names import as_terminals
 from pmscore.model.network import Network
 from pmscore.model.notation import QUOTED, Text
 from pmscore.model.units import as_given, as_measure, converted, measured
@@ -45,6 +46,8 @@ class Phase:
         source: The vertex at which a graph starts.
         target: The vertex at which a graph ends.
         failing: Whether a graph's "vertices", its "links" or "both" can fail.
+        terminals: In place of source and target, the vertices that must all be joined, or "all".
+            They never fail. In a diagram's text, they take the place of s and t.
         structure: Another phase's `structure`.
         repeat: How many times the phase runs.
         replace: Components or types that become new as the phase ends.
@@ -82,6 +85,7 @@ class Phase:
         source: object = None,
         target: object = None,
         failing: str | None = None,
+        terminals: Iterable[object] | str | None = None,
         structure: Structure | None = None,
         repeat: int = 1,
         replace: Iterable[str | int] | None = None,
@@ -93,8 +97,8 @@ class Phase:
         given = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
         with located(f'phase "{name}"'):
             duration = as_measure(measured(duration, "duration", None), "duration")
-            drawn = _read_graph(diagram, (source, target, failing))
-            structure, written = _read_structure(given, gates, drawn)
+            drawn = _read_graph(diagram, (source, target, failing, terminals))
+            structure, written = _read_structure(given, gates, drawn, terminals)
             vars(self).update(recurrence(repeat, replace, replace_failed))
         vars(self).update(name=name, stated=name, passes=(), duration=duration, structure=structure)
         vars(self).update(_scope=None, _written=written, drawn=drawn)
@@ -113,8 +117,8 @@ class Phase:
     def caution(self) -> str | None:
         """A warning, if the phase can never work."""
         if isinstance(self.structure, Network) and not self.structure.can_work():
-            cause = "no path leads from s to t, so it always fails; check its links"
-            return f'phase "{self.name}": {cause}'
+            path = "joins all its terminals" if self.structure.terminals else "leads from s to t"
+            return f'phase "{self.name}": no path {path}, so it always fails; check its links'
         return None
 
     def _with(self, **changes: object) -> Phase:
@@ -174,7 +178,7 @@ class Phase:
             return True
         structure = self.structure
         if not isinstance(structure, Formula):
-            return False
+            return bool(structure.terminals)
         calls = (_FORMAT_2_CALL.search(re.sub(QUOTED, "", t)) for t in self._texts().values())
         return structure == ALWAYS or bool(structure.standbys) or any(calls)
 
@@ -191,24 +195,15 @@ class Phase:
             return False
         if self.structure == other.structure:
             return self.duration == other.duration
-        return self.duration == other.duration and self._canonical() == other._canonical()
+        same = self.structure.canonical() == other.structure.canonical()
+        return same and self.duration == other.duration
 
     def __hash__(self) -> int:
         return hash((self.name, self.duration))
 
-    def _canonical(self) -> object:
-        if isinstance(self.structure, Network):
-            return set(self.structure.components), set(self.structure.links)
-        return self.structure.canonical()
-
     def to_dict(self, taken: Collection[str] = (), units: bool = False) -> dict[str, Any]:
         """The phase's keys, with `units` as given. A gate that needs a name gets none `taken`."""
-        written = copy.deepcopy(dict(self._written))
-        if not written:
-            structure = self.structure
-            written = (
-                structure.to_dict(taken) if isinstance(structure, Formula) else structure.to_dict()
-            )
+        written = copy.deepcopy(dict(self._written)) or self.structure.to_dict(taken)
         duration = self.given_duration if units else plain(self.duration)
         return {"name": self.name, "duration": duration, **written, **recurrence_keys(self)}
 
@@ -268,13 +263,13 @@ def _read_graph(diagram: object, options: tuple[object, ...]) -> Diagram | None:
     if (graph := graph_of(diagram)) is not None:
         return diagram_of(graph, *options)
     for key, value in zip(GRAPH_OPTIONS, options, strict=True):
-        if value is not None:
+        if value is not None and not (key == "terminals" and isinstance(diagram, str)):
             raise ModelError(f"{key} goes with a graph, in a file or from Python; remove it")
     return None
 
 
 def _read_structure(
-    given: dict[str, Any], gates: object, drawn: Diagram | None
+    given: dict[str, Any], gates: object, drawn: Diagram | None, terminals: object
 ) -> tuple[Structure, dict[str, Any]]:
     """The structure, and the keys that state it as its author did."""
     if not given:
@@ -300,6 +295,13 @@ def _read_structure(
         return formula, {key: str(value)} | ({"gates": named} if named else {})
     if gates is not None:
         raise ModelError(f"gates go with works or fails, not with {key}; remove them")
+    if key == "diagram" and not drawn and terminals is not None:
+        if not (names := as_terminals(terminals)):
+            raise ModelError(
+                'terminals never fail, so "all" would leave this diagram no component; list them, '
+                'or give a graph with failing = "links"'
+            )
+        return network.parse_diagram(value, names), given | {"terminals": list(names)}
     if key == "diagram":
         return (drawn.network, {}) if drawn else (network.parse_diagram(value), given)
     if key == "structure":

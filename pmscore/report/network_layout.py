@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 
+from pmscore.errors import LimitError
 from pmscore.model.network import ENDS, Network
 from pmscore.report.drawing import (
     LINE,
@@ -26,6 +27,8 @@ _BOW = 9.0  # how far a link within a column bows out, at least
 
 
 def network_rows(network: Network) -> list[Drawing]:
+    if network.terminals:
+        raise LimitError("it has terminals, and a block diagram shows only the ways from s to t")
     links = len({frozenset(link) for link in network.links[: 2 * MOST_LINKS + 1]})
     if len(network.components) > MOST_VERTICES:
         raise too_large(f"{len(network.components):,} components (the limit is {MOST_VERTICES})")

@@ -22,6 +22,24 @@ def add_network(circuit: Circuit, inputs: Sequence[int], links: Iterable[tuple[i
     return circuit.all_of([*graph.needed, graph.remainder()])
 
 
+def add_terminals(
+    circuit: Circuit, inputs: Sequence[int], terminals: int, links: Sequence[tuple[int, int]]
+) -> int:
+    """The node for "the terminals, numbered after the inputs, are joined". Links are two-way."""
+    n, nodes = len(inputs), []
+    for terminal in range(n + 1, n + terminals):
+        heads: dict[int, set[int]] = {v: set() for v in range(TARGET, n + terminals)}
+        ends = {n: SOURCE, terminal: TARGET}
+        for a, b in links:
+            heads[ends.get(a, a)].add(ends.get(b, b))
+        for junction in range(n, n + terminals):
+            around = heads.pop(junction)
+            for vertex in around:
+                heads[vertex] = (heads[vertex] | around) - {vertex, junction}
+        nodes.append(add_network(circuit, inputs, [(a, b) for a in heads for b in heads[a]]))
+    return circuit.all_of(nodes)
+
+
 class _Graph:
     """Each vertex stands for a series of nodes. `needed` holds those on every path."""
 

@@ -24,9 +24,10 @@ def read_model(
     target: object = None,
     failing: str | None = None,
     mission_time: float | str = 1,
+    terminals: object = None,
 ) -> Model:
     duration, unit = lone_duration(mission_time)
-    diagram = _diagram(path, source, target, failing)
+    diagram = _diagram(path, source, target, failing, terminals)
     return one_phase(carried_by(diagram, unit, alone=True), "system", duration, unit)
 
 
@@ -35,18 +36,21 @@ def read_structure(
     source: object = None,
     target: object = None,
     failing: str | None = None,
+    terminals: object = None,
     *,
     time_unit: str | None = None,
 ) -> Imported:
-    return carried_by(_diagram(path, source, target, failing), time_unit)
+    return carried_by(_diagram(path, source, target, failing, terminals), time_unit)
 
 
-def _diagram(path: Path, source: object, target: object, failing: str | None) -> Diagram:
+def _diagram(
+    path: Path, source: object, target: object, failing: str | None, terminals: object
+) -> Diagram:
     if read := _READERS.get(path.suffix.lower()):
         graph = _by_vertex(with_chosen_keys(read(path)))
     else:
         graph = read_edge_list(path, links_fail=folded(str(failing)) != "vertices")
-    return diagram_of(graph, source, target, failing)
+    return diagram_of(graph, source, target, failing, terminals)
 
 
 def _by_vertex(graph: Graph) -> Graph:

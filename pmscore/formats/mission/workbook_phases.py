@@ -18,7 +18,7 @@ from pmscore.model.schedule import MAX_DEPTH, TOO_DEEP
 from pmscore.model.units import measured
 from pmscore.model.values import OverLimitError
 
-_LISTS = ("replace", "replace_failed", "include", "columns", "ignore")
+_LISTS = ("replace", "replace_failed", "terminals", "include", "columns", "ignore")
 _LAYOUT = ("name", "duration", "cycle", "cycle_repeat")
 COLUMNS = (*_LAYOUT, *STRUCTURE_KEYS, "file", *FILE_OPTIONS, "repeat", *_LISTS[:2])
 ALIASES = synonyms(

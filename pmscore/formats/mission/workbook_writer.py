@@ -40,10 +40,10 @@ _IF_USED = {
         *("FPMH", SHIFT, "dormant", "start_failure", "initial_age"),
         *(*REPAIR_COLUMNS, "repair_in", "mass", "cost"),
     ),
-    "phases": ("replace", "replace_failed"),
+    "phases": ("terminals", "replace", "replace_failed"),
     **dict.fromkeys(["laws", "common_causes"], ("FIT", "FPMH", SHIFT)),
 }
-_LISTS = ("repair_in", "replace", "replace_failed")
+_LISTS = ("terminals", "repair_in", "replace", "replace_failed")
 _TEXTS = {"component", "components", "type", "name", "phase", "mode", "gate", "formula", "cycle"}
 _CHOICES = {
     "dist": tuple(FAMILIES),
@@ -78,6 +78,7 @@ _HELP = (
     ("phases", "works", "Fill in one of these five. a & (b | c), or atleast(2, a, b, c)."),
     ("phases", "fails", "A fault tree, in which a name means 'has failed': a | b & c"),
     ("phases", "diagram", "A block diagram from s to t: s -- a -- b:c -- t"),
+    ("phases", "terminals", "Optional. In place of s and t, all that a diagram must join: a, b, c"),
     ("phases", "paths, cuts", "Sets of components: a, b; a, c"),
     ("phases", "repeat, cycle", "Optional. A row with no duration is a cycle; its phases name it."),
     ("phases", "replace", "Optional, as is replace_failed. What is new as the phase ends: a, b"),

@@ -29,20 +29,25 @@ class Reading(NamedTuple):
     source: object
     target: object
     failing: str | None
+    terminals: object
     time_unit: str | None
     alone: bool
 
 
 def imported_from(saved: Saved, signature_length: int | None, reading: Reading) -> Imported:
     graph = with_chosen_keys(_graph(saved))
-    if reading.failing is None and not _says_more_than_a_system(graph):
+    if (
+        reading.failing is None
+        and reading.terminals is None
+        and not _says_more_than_a_system(graph)
+    ):
         return system_of(_as_system(graph, reading), signature_length)
     if any(data.get(COPY_OF) is not None for data in graph.vertices.values()):
         raise ModelError(
-            f"it has {COPY_OF} set, which goes only with a plain system; remove failing and the "
-            "graph's distributions, and give those under a mission's [types]"
+            f"it has {COPY_OF} set, which goes only with a plain system; remove failing, terminals "
+            "and the graph's distributions, and give those under a mission's [types]"
         )
-    diagram = diagram_of(graph, reading.source, reading.target, reading.failing)
+    diagram = diagram_of(graph, reading.source, reading.target, reading.failing, reading.terminals)
     return carried_by(diagram, reading.time_unit, alone=reading.alone)
 
 

@@ -25,9 +25,12 @@ def read_model(
     target: Any = None,
     failing: str | None = None,
     mission_time: float | str = 1,
+    terminals: Any = None,
 ) -> Model:
     duration, unit = lone_duration(mission_time)
-    name, system = _read(path, object, Reading(source, target, failing, unit, alone=True))
+    name, system = _read(
+        path, object, Reading(source, target, failing, terminals, unit, alone=True)
+    )
     return one_phase(system, name or "system", duration, unit)
 
 
@@ -37,10 +40,13 @@ def read_structure(
     source: Any = None,
     target: Any = None,
     failing: str | None = None,
+    terminals: Any = None,
     *,
     time_unit: str | None = None,
 ) -> Imported:
-    return _read(path, object, Reading(source, target, failing, time_unit, alone=False))[1]
+    return _read(path, object, Reading(source, target, failing, terminals, time_unit, alone=False))[
+        1
+    ]
 
 
 def pick(
