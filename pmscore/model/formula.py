@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -30,6 +30,11 @@ class Gate(NamedTuple):
     inputs: tuple[int, ...]
 
 
+# A named tuple's own constructor runs in Python, and takes three times as long as these.
+_as_event: Callable[[tuple[str, str | None]], Event] = partial(tuple.__new__, Event)
+_as_gate: Callable[[tuple[int, tuple[int, ...]]], Gate] = partial(tuple.__new__, Gate)
+
+
 @dataclass(frozen=True)
 class Formula:
     """With `fails`, an event means "has failed" and `top` "the phase fails"; else both "works".
@@ -46,12 +51,12 @@ class Formula:
 
     @cached_property
     def components(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(event.component for event in self.events))
+        return tuple(dict.fromkeys([component for component, _ in self.events]))
 
     @cached_property
     def is_settled(self) -> bool:
         """False if a vote is out of range, which can be judged once its types are known."""
-        return all(1 <= k <= len(inputs) for k, inputs in self.gates if inputs)
+        return not [k for k, inputs in self.gates if inputs and not 1 <= k <= len(inputs)]
 
     def under(self, items: Iterable[int], stop: Collection[int] = ()) -> set[str]:
         """The components that these gates or events name, but not through the gates in `stop`."""
@@ -70,6 +75,8 @@ class Formula:
 
         A standby of k single components out of k is left aside, as each runs while it works.
         """
+        if not self.standbys:
+            return frozenset()
         live = {
             index
             for index in self.standbys
@@ -140,20 +147,21 @@ class FormulaBuilder:
     """
 
     def __init__(self) -> None:
-        self._events: dict[Event, int] = {}
-        self._gates: list[Gate] = []
+        self._events: dict[tuple[str, str | None], int] = {}
+        self._gates: list[tuple[int, tuple[int, ...]]] = []
         self._standbys: set[int] = set()
         self.dual = False
 
     def event(self, component: str, mode: str | None = None) -> int:
-        return self._events.setdefault(Event(component, mode), ~len(self._events))
+        return self._events.setdefault((component, mode), ~len(self._events))
 
     def at_least(self, k: int, inputs: Iterable[int]) -> int:
         """A gate, for k from 1 to the number of inputs."""
         inputs = tuple(inputs)
         if len(inputs) == 1:
             return inputs[0]
-        return self._add(k, inputs)
+        self._gates.append((len(inputs) - k + 1 if self.dual else k, inputs))
+        return len(self._gates) - 1
 
     def standby(self, k: int, members: Iterable[int]) -> int:
         gate = self._add(k, tuple(members))
@@ -166,10 +174,10 @@ class FormulaBuilder:
 
     @property
     def events(self) -> list[Event]:
-        return list(self._events)
+        return list(map(_as_event, self._events))
 
     def _add(self, k: int, inputs: tuple[int, ...]) -> int:
-        self._gates.append(Gate(len(inputs) - k + 1 if self.dual else k, inputs))
+        self._gates.append((len(inputs) - k + 1 if self.dual else k, inputs))
         return len(self._gates) - 1
 
     def all_of(self, inputs: list[int]) -> int:
@@ -177,7 +185,7 @@ class FormulaBuilder:
 
     def finish(self, top: int, *, fails: bool) -> Formula:
         if not self._standbys:
-            return Formula(tuple(self._events), tuple(self._gates), top, fails)
+            return Formula(tuple(self.events), tuple(map(_as_gate, self._gates)), top, fails)
         # Like gates are merged, so that the same standby, named twice, is one.
         gates: list[Gate] = []
         index: dict[tuple[bool, int, tuple[int, ...]], int] = {}
@@ -191,7 +199,7 @@ class FormulaBuilder:
                 gates.append(Gate(len(inputs) - k + 1 if fails else k, inputs))
         standbys = frozenset(moved[old] for old in self._standbys)
         top = top if top < 0 else moved[top]
-        return Formula(tuple(self._events), tuple(gates), top, False, standbys)
+        return Formula(tuple(self.events), tuple(gates), top, False, standbys)
 
 
 def as_sets(key: str, value: object) -> list[list[str]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import graphlib
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,12 +16,26 @@ from pmscore.model.notation import BARE, QUOTED, Text, name_in, quote
 MAX_NESTING = 10_000
 MAX_EXPANDED = 5_000_000  # components that the names of types may stand for, in one formula
 _FUNCTIONS = ("atleast", "standby", "all", "any")
+_OPENING, _AND, _OR = {"[", "("}, {"&", "&&"}, {"|", "||"}
+_COUNT = re.compile(r"[0-9]{1,9}")
+_PLAIN = re.compile(r"[A-Za-z0-9_.&|(), \n]*")
 TOKEN = re.compile(rf"{BARE}|{QUOTED}|&&?|\|\|?|\S")
 
 _NOT_COHERENT = (
     "negation is not allowed, since a phase must be coherent (no failure may help it); "
     "to describe what makes the phase fail, use fails"
 )
+
+
+class _FormulaText(Text):
+    def _split(self) -> list[str]:
+        """Most formulas are plain enough to be split at their signs, which is far quicker."""
+        text = self.text
+        if not _PLAIN.fullmatch(text) or "&&" in text or "||" in text:
+            return super()._split()
+        for sign in "&|(),":
+            text = text.replace(sign, f" {sign} ")
+        return text.split()
 
 
 class Members(NamedTuple):
@@ -81,7 +95,7 @@ def parse_formula(
     With no `scope` every other name is taken for a component. As it may yet turn out to be a
     type, a vote may then ask for more inputs than it has.
     """
-    main, texts = Text(key, text, TOKEN), _texts(gates)
+    main, texts = _FormulaText(key, text, TOKEN), _texts(gates) if gates else {}
     parser = _Parser(key, scope)
     if key == "works" and scope and not gates and main.text.strip().lower() == "true":
         word = main.text.strip()
@@ -105,7 +119,7 @@ def parse_formula(
 
 
 def _texts(gates: Mapping[str, object]) -> dict[str, Text]:
-    return {name: Text(f"gates.{name}", body, TOKEN) for name, body in gates.items()}
+    return {name: _FormulaText(f"gates.{name}", body, TOKEN) for name, body in gates.items()}
 
 
 def _gates_in(text: Text, gates: Collection[str]) -> list[str]:
@@ -129,30 +143,16 @@ def _in_order(needs: Mapping[str, list[str]]) -> list[str]:
         raise ModelError(f"gates {listed(error.args[1][1:])} form a loop; break it") from None
 
 
-@dataclass(slots=True)
 class _Bracket:
     """An open bracket: finished arguments, the current one's terms, the current term's factors."""
 
-    position: int
-    function: str = ""
-    k: int = 0
-    arguments: list[int] = field(default_factory=list)
-    terms: list[int] = field(default_factory=list)
-    factors: list[int] = field(default_factory=list)
+    __slots__ = ("arguments", "factors", "function", "k", "position", "terms")
 
-    def end_term(self, builder: FormulaBuilder) -> None:
-        self.terms.append(builder.all_of(self.factors))
-        self.factors.clear()
-
-    def end_argument(self, builder: FormulaBuilder) -> int:
-        if len(self.factors) == 1 and not self.terms:
-            argument = self.factors.pop()
-        else:
-            self.end_term(builder)
-            argument = builder.at_least(1, self.terms)
-            self.terms.clear()
-        self.arguments.append(argument)
-        return argument
+    def __init__(self, position: int, function: str = "", k: int = 0) -> None:
+        self.position, self.function, self.k = position, function, k
+        self.arguments: list[int] = []
+        self.terms: list[int] = []
+        self.factors: list[int] = []
 
 
 class _Parser:
@@ -166,48 +166,65 @@ class _Parser:
         self._expanded = 0
 
     def parse(self, text: Text, key: str) -> int:
-        tokens, builder = text.tokens, self.builder
+        """The loop runs for each token of every phase, so its common steps call nothing."""
+        tokens, known, scope = text.tokens, self.known, self._scope
+        at_least, event = self.builder.at_least, self.builder.event
         seen: dict[str, int] = {}
-        stack = [_Bracket(0)]
-        i = 0
+        outer: list[_Bracket] = []
+        bracket = _Bracket(0)
+        factors, i = bracket.factors, 0
         while True:
             # An operand, after any opening brackets.
             token = tokens[i]
-            if token in seen and tokens[i + 1] not in ("[", "("):
-                stack[-1].factors.append(seen[token])
-            elif token == "(" or (token.lower() in _FUNCTIONS and tokens[i + 1] == "("):
-                if len(stack) > MAX_NESTING:
+            after = tokens[i + 1] if token else ""
+            if token in seen and after not in _OPENING:
+                factors.append(seen[token])
+            elif token == "(" or (after == "(" and token.lower() in _FUNCTIONS):
+                if len(outer) >= MAX_NESTING:
                     raise LimitError(f"{key} nests over {MAX_NESTING:,} brackets deep; flatten it")
-                bracket, i = _open(text, i, key)
-                stack.append(bracket)
+                outer.append(bracket)
+                bracket, i = (_Bracket(i), i + 1) if token == "(" else _open(text, i, key)
+                factors = bracket.factors
                 continue
-            elif (name := name_in(token)) is None:
+            elif (name := token if token.isidentifier() else name_in(token)) is None:
                 raise text.error(i, _unexpected(token, "a component"))
-            elif tokens[i + 1] == "[":
-                self._add(text, i, stack[-1], name, _mode(text, i + 1, key))
+            elif after == "[":
+                self._add(text, i, bracket, name, _mode(text, i + 1, key))
                 i += 3
-            elif name not in self.known and self._is_type(name):
-                self._add(text, i, stack[-1], name, None)
+            elif scope and name not in known and self._is_type(name):
+                self._add(text, i, bracket, name, None)
             else:
-                seen[token] = self.known[name] if name in self.known else builder.event(name)
-                stack[-1].factors.append(seen[token])
-            i += 1
+                seen[token] = item = known[name] if name in known else event(name)
+                factors.append(item)
             # Any closing brackets, then an operator or the end.
-            while tokens[i] == ")" and len(stack) > 1:
-                closed = self._close(text, stack.pop())
-                stack[-1].factors.append(closed)
+            while True:
                 i += 1
-            token = tokens[i]
-            if token == "," and stack[-1].function:
-                stack[-1].end_argument(builder)
-            elif token in ("|", "||"):
-                stack[-1].end_term(builder)
-            elif not token:
-                if len(stack) > 1:
-                    raise text.error(stack[-1].position, 'this bracket is never closed; add ")"')
-                return stack[0].end_argument(builder)
-            elif token not in ("&", "&&"):
-                raise _missing_operator(text, i)
+                token = tokens[i]
+                if token in _AND:
+                    break
+                item = factors[0] if len(factors) == 1 else at_least(len(factors), factors)
+                factors.clear()
+                if token in _OR:
+                    bracket.terms.append(item)
+                    break
+                if terms := bracket.terms:
+                    item = at_least(1, [*terms, item])
+                    terms.clear()
+                if token == "," and bracket.function:
+                    bracket.arguments.append(item)
+                    break
+                if not token and not outer:
+                    return item
+                if not token:
+                    raise text.error(bracket.position, 'this bracket is never closed; add ")"')
+                if token != ")" or not outer:
+                    raise _missing_operator(text, i)
+                if bracket.function:
+                    bracket.arguments.append(item)
+                    item = self._close(text, bracket)
+                bracket = outer.pop()
+                factors = bracket.factors
+                factors.append(item)
             i += 1
 
     def _is_type(self, name: str) -> bool:
@@ -253,12 +270,9 @@ class _Parser:
         return [self.builder.event(name, mode) for name in members.components]
 
     def _close(self, text: Text, bracket: _Bracket) -> int:
-        last = bracket.end_argument(self.builder)
-        if not (function := bracket.function):
-            return last
-        inputs = bracket.arguments
+        function, inputs = bracket.function, bracket.arguments
         n = len(inputs)
-        k = {"all": n, "any": 1}.get(function, bracket.k)
+        k = n if function == "all" else bracket.k
         if not 1 <= k <= n:
             if self._scope is None and min(inputs) < 0:
                 return self.builder.unsettled(k, inputs)
@@ -277,15 +291,13 @@ class _Parser:
 
 
 def _open(text: Text, i: int, key: str) -> tuple[_Bracket, int]:
-    """The bracket or the function that opens at a token, and where its first operand is."""
+    """The function that opens at a token, and where its first operand is."""
     function = text.tokens[i].lower()
-    if function == "(":
-        return _Bracket(i), i + 1
     if function in ("all", "any"):
-        return _Bracket(i, function), i + 2
+        return _Bracket(i, function, 1), i + 2
     if function == "standby" and key == "fails":
         raise text.error(i, "a standby can be written only in works; write the phase that way")
-    if not re.fullmatch(r"[0-9]{1,9}", text.tokens[i + 2]) or text.tokens[i + 3] != ",":
+    if not _COUNT.fullmatch(text.tokens[i + 2]) or text.tokens[i + 3] != ",":
         cause = f"{function} starts with a whole number, as in {function}(2, a, b, c)"
         raise text.error(i + 2, cause)
     return _Bracket(i, function, int(text.tokens[i + 2])), i + 4

@@ -77,7 +77,7 @@ class Model:
         require_distinct([kind.name for kind in self.types], "type")
         own = vars(self)
         own["requirement"] = checks.as_requirement(self.requirement)
-        if self.time_unit is None and self._unit_use() == {"stated"}:
+        if self.time_unit is None and self._states_every_unit():
             own.update(time_unit=IMPLIED_UNIT, unit_is_implied=True)
         own.update(self._taken(self.types, self.common_causes))
         own.pop("type_of", None)  # it holds the types as they were before their units changed
@@ -106,18 +106,18 @@ class Model:
             raise ModelError(unknown("component", name, [*types, *self.type_of]))
         return types[name].components
 
-    def _unit_use(self) -> set[str]:
-        """Whether some time or rate has its unit "stated", and whether some is "bare"."""
+    def _states_every_unit(self) -> bool:
+        """Whether some time or rate states its unit, and none is a bare number."""
         times = [phase.duration for phase in phases_in(self.schedule)]
         times += [kind.initial_age for kind in self.types]
+        if any(time and not isinstance(time, Measured) for time in times):
+            return False
         laws = [law for kind in self.types for law in (*kind.lifetimes, kind.repair) if law]
         laws += [cause.lifetime for cause in self.common_causes if cause.lifetime]
-        use = {"stated" if isinstance(time, Measured) else "bare" for time in times if time}
-        if any(isinstance(time, Measured) for time in times):
-            use.add("stated")
-        if any(isinstance(law, Law) and law.has_units for law in laws):
-            use.add("stated")
-        return use | {"bare"} if any(map(is_bare, laws)) else use
+        return not any(map(is_bare, laws)) and (
+            any(isinstance(time, Measured) for time in times)
+            or any(isinstance(law, Law) and law.has_units for law in laws)
+        )
 
     # Names
 
@@ -392,7 +392,7 @@ class Model:
         """The content of its file. `units` keeps them as given, which format 2 does by default."""
         version = self.format
         units = version > 1 if units is None else units
-        implied = units and self.unit_is_implied and self._unit_use() == {"stated"}
+        implied = units and self.unit_is_implied and self._states_every_unit()
         taken = {*self.type_of, *self.gates}
         content = {
             "format": version,

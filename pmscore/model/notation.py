@@ -38,7 +38,10 @@ class Text:
         if isinstance(text, bool) or not isinstance(text, str | int):
             raise ModelError(f"{key} must be text in quotes, not {reprlib.repr(text)}")
         self.key, self.text, self.pattern = key, str(text), pattern
-        self.tokens: list[str] = [*pattern.findall(self.text), ""]
+        self.tokens: list[str] = [*self._split(), ""]
+
+    def _split(self) -> list[str]:
+        return self.pattern.findall(self.text)
 
     def error(self, position: int, cause: str) -> ModelError:
         """An error that shows the text, with a token underlined."""

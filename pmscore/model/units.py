@@ -65,6 +65,8 @@ def measured(
 
     Until that is known it is in hours, or else in its own unit, such as cycles.
     """
+    if not unit and type(value) in (int, float):
+        return value
     given = _quantity(value)
     if given is None or not (unit := given.unit or unit):
         return value if given is None else given.number
@@ -143,7 +145,7 @@ def as_rate(value: object, what: str, time_unit: str | None, unit: str = "") -> 
 
 def as_ratio(value: object, what: str) -> object:
     """A number that has no unit, or a percentage."""
-    given = _quantity(value)
+    given = None if type(value) in (int, float) else _quantity(value)
     if given is None:
         return value
     if given.unit not in ("", "%"):

@@ -9,9 +9,13 @@ import reprlib
 import unicodedata
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 
 from pmscore.errors import LimitError, ModelError, unknown
+
+# The plain types come first, as a test against an abstract class is slow.
+_REAL, _MAPPING = (float, int, numbers.Real), (dict, Mapping)
 
 
 class OverLimitError(ModelError, LimitError):
@@ -30,6 +34,8 @@ def as_name(value: object, what: str = "name") -> str:
 
 
 def as_list(value: object, what: str, example: str) -> list[Any]:
+    if type(value) is list:
+        return value.copy()
     if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
         raise ModelError(f"{what} must be a list, such as {example}, not {reprlib.repr(value)}")
     # A set has no order of its own, and the order of components names the groups.
@@ -39,7 +45,7 @@ def as_list(value: object, what: str, example: str) -> list[Any]:
 def as_components(value: object) -> tuple[str, ...]:
     """A list of distinct component names that is not empty."""
     items = as_list(value, "components", '["a", "b"]')
-    names = tuple(as_name(item, "component name") for item in items)
+    names = tuple([as_name(item, "component name") for item in items])
     if not names:
         raise ModelError("components is empty; list at least one")
     require_distinct(names, "component")
@@ -56,7 +62,9 @@ def as_number(
     value: object, what: str, *, least: float = 0, most: float = math.inf, above: bool = False
 ) -> float:
     """A finite number from `least` (or above it) to `most`."""
-    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+    if type(value) is float and least < value < most:
+        return value
+    if isinstance(value, bool) or not isinstance(value, _REAL):
         fix = ""
         if isinstance(value, str) and value[:1].isdigit():
             has_unit = value.rstrip()[-1].isalpha()
@@ -78,6 +86,8 @@ def as_number(
 
 def as_whole(value: object, what: str, limit: int) -> int:
     """A whole number from 1 to a stated limit."""
+    if type(value) is int and 1 <= value <= limit:
+        return value
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 or value < 1:
         fix = "; write it without quotes" if isinstance(value, str) and value.isdigit() else ""
         raise ModelError(
@@ -98,6 +108,7 @@ def as_names(value: object, what: str) -> tuple[str, ...]:
     return names
 
 
+@lru_cache(maxsize=1024)
 def folded(word: str) -> str:
     """A key or a keyword less its letter case, its width and its punctuation: "Time unit:"."""
     return re.sub(r"[\s_.:*-]+", "_", unicodedata.normalize("NFKC", word).casefold()).strip("_")
@@ -121,7 +132,7 @@ def as_keyword(value: object, what: str, choices: Collection[str]) -> str:
 
 def as_table(value: object, what: str, example: str) -> dict[str, Any]:
     """A mapping whose keys are names that the user chose."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, _MAPPING):
         raise ModelError(f"{what} must be a table, such as {example}, not {reprlib.repr(value)}")
     names = [as_name(key, f"name in {what}") for key in value]
     require_distinct(names, f"in {what}, the name")
@@ -132,11 +143,15 @@ def as_record(
     value: object, what: str, keys: Collection[str], required: Iterable[str] = ()
 ) -> dict[str, Any]:
     """A mapping with fixed keys, written in any letter case. A key set to None is absent."""
-    if not isinstance(value, Mapping):
+    if not isinstance(value, _MAPPING):
         raise ModelError(f"{what} must be a table of keys and values, not {reprlib.repr(value)}")
-    words = [as_keyword(key, "key", keys) for key in value]
-    require_distinct(words, "the key")
-    record = {w: item for w, item in zip(words, value.values(), strict=True) if item is not None}
+    record = {key: item for key, item in value.items() if item is not None and key in keys}
+    if len(record) < len(value):
+        words = [as_keyword(key, "key", keys) for key in value]
+        require_distinct(words, "the key")
+        record = {
+            w: item for w, item in zip(words, value.values(), strict=True) if item is not None
+        }
     for key in required:
         if key not in record:
             raise ModelError(f'the key "{key}" is missing; add it')
