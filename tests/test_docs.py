@@ -12,6 +12,7 @@ import shutil
 import pytest
 
 import pmscore
+from pmscore.analysis.support import FEATURES, SUPPORT
 from pmscore.cli.main import build_parser, main
 from tests.support import ROOT
 
@@ -97,3 +98,23 @@ def test_the_reference_names_every_public_name_and_command():
 def test_docstring_examples_hold(name):
     names = {public: getattr(pmscore, public) for public in pmscore.__all__}
     run_python(names[name].__doc__, names, ROOT / name)
+
+
+def test_the_table_of_what_supports_what_is_the_codes():
+    text = (ROOT / "docs" / "reference.md").read_text("utf-8")
+    section = text.partition("## What supports what")[2].partition("\n## ")[0]
+    header, _, *rows = (
+        [cell.strip() for cell in line.replace("`", "").strip("|").split("|")]
+        for line in section.splitlines()
+        if line.startswith("|")
+    )
+    assert header[1:] == list(FEATURES)
+    stated = [
+        (
+            analysis,
+            {feature for feature, cell in zip(FEATURES, cells, strict=True) if cell == "yes"},
+        )
+        for analyses, *cells in rows
+        for analysis in analyses.split(", ")
+    ]
+    assert sorted(stated) == sorted((name, row.features) for name, row in SUPPORT.items())
