@@ -31,7 +31,7 @@ if TYPE_CHECKING:
         study,
         system_signature,
     )
-    from pmscore.mission import Mission, from_dict, load, set_memory_budget
+    from pmscore.mission import Mission, from_dict, load, set_memory_budget, set_threads
     from pmscore.model.components import CommonCause, ComponentType
     from pmscore.model.laws import exponential, fixed, gamma, lognormal, weibull
     from pmscore.model.phase import Phase
@@ -65,6 +65,7 @@ __all__ = [
     "predict_bounds",
     "read_signature",
     "set_memory_budget",
+    "set_threads",
     "study",
     "system_signature",
     "weibull",
@@ -87,7 +88,7 @@ _HOMES = {
         "study",
         "system_signature",
     ),
-    "mission": ("Mission", "from_dict", "load", "set_memory_budget"),
+    "mission": ("Mission", "from_dict", "load", "set_memory_budget", "set_threads"),
     "model.components": ("CommonCause", "ComponentType"),
     "model.laws": ("exponential", "fixed", "gamma", "lognormal", "weibull"),
     "model.phase": ("Phase",),

@@ -17,6 +17,7 @@ import pandas as pd
 from pmscore.analysis import reliability
 from pmscore.analysis.assumptions import idle_assumptions, redundancy
 from pmscore.analysis.compiled import Compiled
+from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
 from pmscore.analysis.importance.folded_cut_sets import folded_cut_sets, try_quickly
 from pmscore.analysis.importance.jumps import jumps
@@ -28,6 +29,7 @@ from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.analysis.support import phases_of, require
 from pmscore.arrays import FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
+from pmscore.engine.threads import MOST_THREADS, set_thread_count
 from pmscore.errors import ModelError, recorded, unknown
 from pmscore.formats import registry
 from pmscore.formats.mission.schema import model_from_dict
@@ -566,3 +568,21 @@ def set_memory_budget(gib: float) -> float:
     before = memory_limit() / GIB
     set_memory_limit(as_number(gib, "the memory budget", above=True) * GIB)
     return before
+
+
+def set_threads(threads: int | None) -> int | None:
+    """Set how many threads a large solution may use, and return the setting before.
+
+    No digit of an exact answer depends on it.
+
+    Args:
+        threads: How many. None is the default: the environment's PMSCORE_THREADS, or else one for
+            each core that the process may use, up to 8.
+
+    >>> before = set_threads(1)
+    >>> set_threads(before)
+    1
+    """
+    if threads is not None:
+        threads = as_count(threads, "the number of threads", most=MOST_THREADS)
+    return set_thread_count(threads)

@@ -1,12 +1,46 @@
-"""A progress bar for long work. It shows on a terminal only, and only after a second."""
+"""Long work reports its progress here, and so can be shown in a bar, or stopped at a time limit.
+
+The bar shows on a terminal only, and only after a second.
+"""
 
 from __future__ import annotations
 
+import math
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 DELAY = 1.0
+
+_DEADLINE: ContextVar[float] = ContextVar("deadline", default=math.inf)
+
+
+class OutOfTime(Exception):  # noqa: N818 - a signal to whoever set the limit, not a fault
+    """The work inside a `time_limit` has used it up."""
+
+
+def time_left() -> float:
+    """Seconds until this thread's nearest time limit."""
+    return _DEADLINE.get() - time.monotonic()
+
+
+def check_time() -> None:
+    """For a long loop that has no `Progress` to advance."""
+    if time_left() < 0:
+        raise OutOfTime
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Work inside raises OutOfTime once the time is up. An outer limit still holds."""
+    token = _DEADLINE.set(min(_DEADLINE.get(), time.monotonic() + seconds))
+    try:
+        yield
+    finally:
+        _DEADLINE.reset(token)
 
 
 class Progress:
@@ -25,6 +59,7 @@ class Progress:
             self._bar.close()
 
     def advance(self, amount: float = 1) -> None:
+        check_time()
         self._done += amount
         if self._bar is not None:
             self._bar.update(amount)
