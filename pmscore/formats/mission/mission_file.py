@@ -13,6 +13,7 @@ from typing import Any
 from pmscore.errors import LimitError, ModelError
 from pmscore.formats.io.files import write_text
 from pmscore.formats.io.text import read_text
+from pmscore.formats.io.toml import read_toml
 from pmscore.formats.mission.schema import model_from_dict
 from pmscore.model.model import Model
 from pmscore.model.values import require_distinct
@@ -50,7 +51,7 @@ def parse_json(text: str) -> Any:
 def parse_toml(text: str) -> Any:
     with _within_limits():
         try:
-            return tomllib.loads(text)
+            return read_toml(text)
         except tomllib.TOMLDecodeError as error:
             mended = text if text.isascii() else _TOML_PIECES.sub(_mended, text)
             if mended != text:
