@@ -1,5 +1,6 @@
 """Ways to force each route on a mission, whatever the planner would choose."""
 
+import math
 import random
 
 from pmscore.engine.routes.across_components import AcrossComponents
@@ -37,3 +38,14 @@ ROUTES = {
     "across phases": across_phases,
     "subsystems": subsystems,
 }
+
+
+def prefer(kinds):
+    """In place of Planner.choose: the first of these routes that takes a subsystem, at any cost."""
+
+    def choose(planner, request):
+        request = request._replace(patience=math.inf)
+        offers = (k.offer(request) for k in kinds if request.part.features <= k.features)
+        return next(filter(None, offers), None)
+
+    return choose

@@ -85,10 +85,10 @@ class Cohorts:
         if self.modes > 1:
             failed = np.arange(self.modes)
             cohort, way = np.divmod(np.arange(self.most * (self.modes + 1)), self.modes + 1)
-            source = self.modes + cohort
-            target = np.where(way < self.modes, way, source)
+            alive = self.modes + cohort
+            target = np.where(way < self.modes, way, alive)
             entries = np.append(0 * failed, 1 + np.arange(len(way)))[:, None]
-            return _Moves(np.append(failed, source), np.append(failed, target), entries)
+            return _Moves(np.append(failed, alive), np.append(failed, target), entries)
         cohort, count = self._members
         source: IntArray = np.arange(len(count))
         left = count
