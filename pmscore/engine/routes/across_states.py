@@ -8,7 +8,7 @@ are checked only where an answer is wanted, and as phases end.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -28,7 +28,7 @@ from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, Habit
 from pmscore.engine.structure.symmetry import interchangeable
 from pmscore.progress import Progress
 
-_STEPS = 30  # of uniformisation, in a usual phase
+STEPS = 30  # of uniformisation, in a usual phase
 _TIMED_STEPS = 1000  # and where a chain's equations are integrated
 _PHASE_OVERHEAD = 300  # for each axis, in inner steps; shared among the cases solved together
 _ENTRIES_AT_ONCE = 2**21
@@ -44,7 +44,7 @@ class AcrossStates(Route):
     def offer(cls, request: Request) -> Route | None:
         if not request.part.features:
             return None
-        most = request.most_work / _STEPS
+        most = request.most_work / STEPS
         try:
             return request.better(cls(request.part, request.planner.budget, request.shared, most))
         except (TooCostly, Inexact):
@@ -86,7 +86,7 @@ class AcrossStates(Route):
         self._chain = chain = Chain(layout, budget, max_moves / columns)
         self._entries = columns * (max(space.steady for space in chain.spaces) + 1)
         passes = 2 + sum(axis.ways / size for axis, size in zip(self._axes, sizes, strict=True))
-        steps = _TIMED_STEPS if any(bank.habit.timed for bank in layout.banks) else _STEPS
+        steps = _TIMED_STEPS if any(bank.habit.timed for bank in layout.banks) else STEPS
         work = sum(
             columns * (steps * len(space.moves) + passes * (space.steady + 1))
             + _PHASE_OVERHEAD * (len(self._axes) + 1)
@@ -94,7 +94,7 @@ class AcrossStates(Route):
         )
         self._held = chain.nbytes + tables
         widest = max(space.nbytes for space in chain.spaces)
-        memory = (40 if steps == _STEPS else 200) * self._entries + widest + self._held
+        memory = (40 if steps == STEPS else 200) * self._entries + widest + self._held
         super().__init__(part, budget, work=work, memory=memory)
         if not budget.allows(memory):
             raise OverBudget(memory)
@@ -153,22 +153,47 @@ class AcrossStates(Route):
 
     def failed(self, chances: Chances) -> dict[int, FloatArray]:
         """For one case: at each stop, the chance that a unit has failed and the subsystem works."""
-        banks = self._chain.layout.banks
-        classes = [*self._units, *([unit for (unit,) in bank.strings] for bank in banks)]
-        shares = np.zeros((len(classes), len(chances.stops)))
+        failed = self.any_failed(chances, [(unit,) for unit in self._places])[1]
+        return dict(zip(self._places, failed, strict=True))
+
+    def any_failed(
+        self, chances: Chances, sets: Sequence[tuple[int, ...]]
+    ) -> tuple[FloatArray, FloatArray]:
+        """For one case: the chance (stops) that it works, and (sets, stops) with a unit failed.
+
+        No two units of a set are counted together. Those that are share their chance equally.
+        """
+        places = [tuple(self._places[unit] for unit in units) for units in sets]
+        found = {own: np.zeros(len(chances.stops)) for own in places}
 
         def look(stop: int, setting: int, x: FloatArray) -> None:
-            for i, units in enumerate(classes):
-                if i < len(self._axes):
-                    axis, levels = 1 + i, self._axes[i].levels[: x.shape[1 + i]]
-                else:
-                    axis, levels = x.ndim - 1, self._chain.failed[setting][:, i - len(self._axes)]
-                mass = x.sum(axis=tuple(other for other in range(x.ndim) if other != axis))
-                shares[i, stop] = mass @ np.minimum(levels, len(units)) / len(units)
+            margins: dict[frozenset[int], FloatArray] = {}
+            for own, values in found.items():
+                axes = [1 + i if i < len(self._axes) else x.ndim - 1 for i, _ in own]
+                if (kept := frozenset(axes)) not in margins:
+                    margins[kept] = x.sum(tuple(set(range(x.ndim)) - kept), keepdims=True)
+                mass = margins[kept]
+                for axis, (i, size) in zip(axes, own, strict=True):
+                    if i < len(self._axes):
+                        levels = self._axes[i].levels[: x.shape[axis]]
+                    else:
+                        levels = self._chain.failed[setting][:, i - len(self._axes)]
+                    share = (np.minimum(levels, size) / size).reshape(
+                        -1, *[1] * (x.ndim - 1 - axis)
+                    )
+                    values[stop] += (mass * share).sum()
+                    mass = mass * (1 - share)
 
         with blaming(self.part):
-            self._sweep(chances, look)
-        return {unit: share for units, share in zip(classes, shares, strict=True) for unit in units}
+            working = self._sweep(chances, look)[2, :, 0]
+        return working, np.array([found[own] for own in places])
+
+    @cached_property
+    def _places(self) -> dict[int, tuple[int, int]]:
+        """Each unit's axis or, counting on from those, its bank; and how many units that has."""
+        banks = ([unit for (unit,) in bank.strings] for bank in self._chain.layout.banks)
+        classes = enumerate([*self._units, *banks])
+        return {unit: (i, len(units)) for i, units in classes for unit in units}
 
     def _sweep(self, chances: Chances, look: Look | None = None) -> FloatArray:
         kinetics, last = chances.kinetics, int(chances.stops[-1])
