@@ -23,7 +23,7 @@ class _Tier:
     compiled = False
     interpreted_seconds = 0.0
     lock = threading.Lock()
-    helpers: list[Callable[..., Any]] = []  # noqa: RUF012 - one per process
+    helpers: list[tuple[Callable[..., Any], bool]] = []  # noqa: RUF012 - one per process
 
 
 def use_compiled() -> None:
@@ -40,9 +40,18 @@ def expect(work: float) -> None:
 def inlined(function: Callable[P, T]) -> Callable[P, T]:
     """Mark a function that kernels call.
 
-    Numba's cache of a kernel sees changes to that kernel's own file alone.
+    Numba's cache of a kernel sees changes to that kernel's own folder alone.
     """
-    _Tier.helpers.append(function)
+    _Tier.helpers.append((function, True))
+    return function
+
+
+def borrowing(function: Callable[P, T]) -> Callable[P, T]:
+    """As `inlined`, but faster where it is handed many arrays: it counts no references to them.
+
+    So it must neither make an array nor return one.
+    """
+    _Tier.helpers.append((function, False))
     return function
 
 
@@ -71,7 +80,7 @@ class kernel(Generic[P, T]):  # noqa: N801 - a decorator
 
         with _Tier.lock:
             while _Tier.helpers:
-                machine_code.inline(_Tier.helpers[-1])
+                machine_code.inline(*_Tier.helpers[-1])
                 _Tier.helpers.pop()  # only now, so that Ctrl-C cannot lose one
             compiled: Callable[P, T] = self._compiled or machine_code.compiled(self._function)
             self._compiled = compiled

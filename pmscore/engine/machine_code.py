@@ -11,6 +11,7 @@ import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -18,9 +19,9 @@ from numba.core import caching, event, serialize
 from numba.extending import register_jitable
 
 
-def inline(function: Callable[..., Any]) -> None:
+def inline(function: Callable[..., Any], counts_references: bool = True) -> None:
     """Let kernels call this function."""
-    register_jitable(error_model="numpy", forceinline=True)(function)
+    register_jitable(error_model="numpy", forceinline=True, _nrt=counts_references)(function)
 
 
 def compiled(function: Callable[..., Any]) -> Any:
@@ -39,7 +40,10 @@ class _OptionalCache(caching.FunctionCache):  # type: ignore[misc]
 
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        source = numba.__version__, self._impl.locator.get_source_stamp()
+        # A kernel's helpers and constants may be in the files beside its own.
+        beside = sorted(Path(function.__code__.co_filename).parent.glob("*.py"))
+        digest = hashlib.sha256(b"".join(file.read_bytes() for file in beside)).digest()
+        source = numba.__version__, self._impl.locator.get_source_stamp(), digest
         self._cache_file: Any = _SealedFile(self._cache_file, source)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
