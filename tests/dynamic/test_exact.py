@@ -107,7 +107,7 @@ def _oracle(make):
         (_on_buses, [AcrossStates]),
         (_on_buses, [Modules, AcrossPhases, AcrossStates]),
         (_on_buses, [Modules, AcrossComponents, AcrossStates]),
-        (_on_buses, [Subsystems, AcrossStates]),
+        (_on_buses, [Subsystems, AcrossPhases, AcrossStates]),
         (_renewed, [AcrossStates]),
         (_renewed, [AcrossPhases]),
         (_renewed, [Lives, AcrossPhases]),
