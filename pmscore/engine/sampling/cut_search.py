@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from itertools import chain, pairwise
 
@@ -112,6 +113,14 @@ class Target:
             starts = (kept | self.drawn(rng, self.chances, tilt + spread)) & ~dropped
             found.update(self._minimised(rng, starts, kept))
         return found
+
+    def log_missed(self, found: Counter[Cut]) -> float:
+        """Chao's estimate of the chance of the cut sets that a search never met."""
+        seen = ([cut for cut, n in found.items() if n == times] for times in (1, 2))
+        once, twice = (log_chances(self.sampler, c, np.full(len(c), self.phase)) for c in seen)
+        if not len(once):
+            return -math.inf
+        return float(2 * log_sum(once) - math.log(2) - max(log_sum(twice), once.max()))
 
     def _minimised(self, rng: np.random.Generator, states: BoolArray, kept: BoolArray) -> list[Cut]:
         """Repair whatever the failure does not need: first many at a time, but none `kept`."""

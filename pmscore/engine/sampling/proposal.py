@@ -26,7 +26,12 @@ _CASES_A_VARIABLE = 32
 _PILOT = 512
 
 
-class _Tilt:
+def search_cases(target: Target, large: int) -> int:
+    """A clause's part of the search, when those that need one have `large` variables in all."""
+    return max(min(_SEARCH_DRAWS // large, _CASES_A_VARIABLE * len(target.variables)), 64)
+
+
+class Tilt:
     """A source in which the odds that each unit of a clause has failed are exp(tilt) times more."""
 
     def __init__(self, target: Target, tilt: float) -> None:
@@ -59,7 +64,7 @@ class _Survey:
     """What trials on each clause have shown. All chances are logs."""
 
     def __init__(self, sampler: Sampler, rng: np.random.Generator) -> None:
-        self.tilts: list[_Tilt] = []
+        self.tilts: list[Tilt] = []
         self.sizes: list[float] = []
         self.unseen = [-math.inf]
         phase_of: dict[Cut, int] = {}
@@ -71,8 +76,7 @@ class _Survey:
                 if len(target.variables) <= FEW_VARIABLES:
                     found = target.every_cut()
                 else:
-                    cases = min(_SEARCH_DRAWS // large, _CASES_A_VARIABLE * len(target.variables))
-                    found = self._search(rng, target, max(cases, 64))
+                    found = self._search(rng, target, search_cases(target, large))
                     searched.update(found)
                 phase_of |= dict.fromkeys(found, target.phase)
                 progress.advance()
@@ -88,13 +92,10 @@ class _Survey:
 
     def _search(self, rng: np.random.Generator, target: Target, cases: int) -> list[Cut]:
         tilt = target.even_tilt(rng, target.chances)
-        self.tilts += [_Tilt(target, tilt), _Tilt(target, tilt / 2)]
+        self.tilts += [Tilt(target, tilt), Tilt(target, tilt / 2)]
         self.sizes += [self.tilts[-2].log_estimate(rng)] * 2
         found = target.search(rng, tilt, cases)
-        seen = ([cut for cut, n in found.items() if n == times] for times in (1, 2))
-        once, twice = (log_chances(target.sampler, c, np.full(len(c), target.phase)) for c in seen)
-        if len(once):  # Chao's estimate of what was never seen
-            self.unseen.append(2 * log_sum(once) - math.log(2) - max(log_sum(twice), once.max()))
+        self.unseen.append(target.log_missed(found))
         return list(found)
 
 
@@ -108,7 +109,7 @@ class Proposal:
         self.log_unseen = log_sum(np.array(survey.unseen))
         self.log_scale = max(log_sum(np.array([*survey.cuts.values()])), log_sum(sizes), -700)
         forced = [ForcedSets(sampler, sets) for sets in (survey.cuts, survey.near) if sets]
-        self._sources: list[ForcedSets | _Tilt] = [*forced, *survey.tilts]
+        self._sources: list[ForcedSets | Tilt] = [*forced, *survey.tilts]
         tilts = np.ones(len(sizes)) / max(len(sizes), 1)
         if np.isfinite(sizes).any():
             tilts = 0.2 * tilts + 0.8 * np.exp(sizes - log_sum(sizes))

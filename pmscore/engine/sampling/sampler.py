@@ -18,11 +18,9 @@ class Sampler:
     `failed_by[variable, phase]` is the chance that it has by the end of that phase.
     """
 
-    def __init__(self, mission: Subsystem, chances: Chances) -> None:
+    def __init__(self, mission: Subsystem, failed_by: FloatArray) -> None:
         self.circuit = circuit = mission.circuit
-        self.never = chances.whole.shape[1]
-        fails = [chances.failures(unit).T for unit in range(len(circuit.modes))]
-        self.failed_by: FloatArray = np.vstack([np.zeros((2, self.never)), *fails]).cumsum(axis=1)
+        self.failed_by, self.never = failed_by, failed_by.shape[1]
         self.unit_of = np.array(circuit.unit_of)
         self._first = np.array(circuit.first)
         # What has failed stays failed, so a clause need hold only in the last phase that has it.
@@ -33,6 +31,12 @@ class Sampler:
         self._checks = [(p, nodes, self.variables(nodes)) for p, nodes in by_phase.items()]
         self._all = self.variables(list(self.clauses))
         self.chunk = int(np.clip(_DRAWS_AT_ONCE // len(self.unit_of), 256, 2**16))
+
+    @classmethod
+    def of(cls, mission: Subsystem, chances: Chances) -> Sampler:
+        fails = [chances.failures(unit).T for unit in range(len(mission.circuit.modes))]
+        constants = np.zeros((2, chances.whole.shape[1]))
+        return cls(mission, np.vstack([constants, *fails]).cumsum(axis=1))
 
     def variables(self, nodes: list[int]) -> IntArray:
         below = self.circuit.below(nodes)

@@ -1,0 +1,1 @@
+"""Missions followed event by event: failures, starts, repairs and replacements."""
