@@ -58,7 +58,7 @@ class Events:
                 self._events[name] = event
             elif event.chance is not None and event != first and name not in own:
                 raise ModelError(
-                    f'{event.place}: "{name}" has another law at {first.place}; '
+                    f'{event.place}: "{name}" has another distribution at {first.place}; '
                     "settle it under [types]"
                 )
         self._uses: dict[str, list[str]] = {name: [] for name in self._events}
@@ -150,7 +150,7 @@ class Events:
         if hazard > 0.002:
             warn(
                 f'{event.place}: group "{group}" splits a probability, and pmscore splits a '
-                "hazard; they are matched at the mission's end, and earlier chances can be low "
+                "hazard; they are matched at the mission's end, and earlier values can be low "
                 f"by up to {1 + math.expm1(-hazard) / hazard:.1%}"
             )
         return causes
@@ -183,8 +183,8 @@ class Events:
     def _check_struck_once(self, group: str, cause: str, struck: Sequence[str]) -> None:
         if len({phase for member in struck for phase in self._uses[member]}) > 1:
             raise ModelError(
-                f'{self._events[struck[0]].place}: group "{group}" has a constant chance, and a '
-                f'common cause cannot strike just once; give "{cause}" a law under '
+                f'{self._events[struck[0]].place}: group "{group}" has a constant probability, and '
+                f'a common cause cannot strike just once; give "{cause}" a distribution under '
                 "[[common_causes]]"
             )
 
@@ -196,8 +196,9 @@ class Events:
         idle = [n for n in timed if len(self._uses[n]) < len(self._phases) and n not in self._told]
         if again and not conventions.constants:
             warn(
-                f"the constant chance of {listed(again, 4)} is met again in each phase that uses "
-                'it; under [fault_trees], set constants = "each" to confirm that, or "once"'
+                f"the constant probability of {listed(again, 4)} is met again in each phase "
+                'that uses it; under [fault_trees], set constants = "each" to confirm that, or '
+                '"once"'
             )
         if idle and not conventions.idle:
             warn(

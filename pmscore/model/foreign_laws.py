@@ -93,7 +93,7 @@ def adapt(value: Any) -> ForeignLaw | None:
         if not _has_tail_below_zero(law, at_zero[0]):
             _refuse_mass_at_zero(at_zero[0])
         warn(
-            f"a distribution gives negative lives a probability of {at_zero[0]:.3g}; it is read as "
+            f"a distribution gives negative times a probability of {at_zero[0]:.3g}; it is read as "
             "conditional on working at age 0"
         )
     return law

@@ -325,7 +325,7 @@ def test_house_events_are_set_for_each_phase(keys, survives):
 def test_what_a_tree_cannot_say_of_several_phases_is_pointed_out():
     with warned('"b" cannot fail while no tree uses it'):
         switched()
-    with warned('constant chance of "b" is met again'):
+    with warned('constant probability of "b" is met again'):
         switched(b=0.1)
 
 
@@ -333,7 +333,7 @@ def test_two_trees_may_not_give_one_event_two_laws():
     files = [tree(TOP, *ABC), tree(gate("top", "a"), event("a", 0.5), name="other.xml")]
     phases = [{"name": name, "duration": 1, "file": name} for name in files]
     message = refusal(pmscore.from_dict, {"phases": phases})
-    assert 'other.xml: line 3: "a" has another law at tree.xml: line 3' in message
+    assert 'other.xml: line 3: "a" has another distribution at tree.xml: line 3' in message
 
 
 @pytest.mark.parametrize(

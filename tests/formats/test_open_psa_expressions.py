@@ -148,7 +148,7 @@ def test_a_glms_demand_follows_the_rule_for_constants():
     def mission(**rule):
         return pmscore.from_dict({"time_unit": "days", "phases": phases, "fault_trees": rule})
 
-    with warned('constant chance of "a" is met again'):
+    with warned('constant probability of "a" is met again'):
         mission()
     assert mission(constants="each").reliability() == close(0.81 * exp(-0.096))
     assert "split it into two events" in refusal(mission, constants="once")

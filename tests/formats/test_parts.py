@@ -89,7 +89,10 @@ def test_the_trades_headings(columns, cells, expected):
         ("rate,MTBF\na,0.1,11", "line 2: rate and mtbf disagree"),
         ("rate\na,0.1\na,0.1", 'line 3: component "a" is in line 2 too'),
         ("shape,scale\na,2,400", "one of weibull, gamma"),
-        ("dist,shape\na,weibull,2", "line 2: its law: the weibull distribution needs scale"),
+        (
+            "dist,shape\na,weibull,2",
+            "line 2: its distribution: the weibull distribution needs scale",
+        ),
         ("dist,rate,shape\na,exponential,1,2", '"shape"'),
         ("dist,rate\na,exponentiel,1", 'did you mean "exponential"'),
         ("rate\na,-1", "0 or more"),

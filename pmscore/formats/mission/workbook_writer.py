@@ -52,7 +52,7 @@ _CHOICES = {
     "redundancy": ("active", "standby", "cold", "warm"),
 }
 _HELP = (
-    ("components", "component, type", "A row for each component. Rows of one type share one law."),
+    ("components", "component, type", "A row for each component. A type has one distribution."),
     ("components", "dist", "exponential: rate or mean. weibull: shape, scale. gamma: shape, rate."),
     ("components", "", "lognormal: meanlog, sdlog. fixed: failure or reliability, in each phase."),
     ("components", "", "You may head columns MTBF, MTTF, lambda, FIT, eta or beta instead."),
@@ -83,9 +83,9 @@ _HELP = (
     ("phases", "repeat, cycle", "Optional. A row with no duration is a cycle; its phases name it."),
     ("phases", "replace", "Optional, as is replace_failed. What is new as the phase ends: a, b"),
     ("mission", "time_unit", "The unit of every bare duration, mean, scale and rate."),
-    ("laws", "phase", "Optional. A type's law in one phase, in place of one law for life;"),
+    ("laws", "phase", "Optional. A type's distribution in one phase, in place of one for life;"),
     ("laws", "stress", "or how fast the type ages in that phase;"),
-    ("laws", "mode", "or the law of one of its competing failure modes."),
+    ("laws", "mode", "or the distribution of one of its competing failure modes."),
     ("gates", "gate, formula", "Optional. A named formula: one phase's, or with no phase for all."),
     ("common_causes", "components", "Optional. An event that fails all of these at once: a, b, c"),
 )

@@ -23,7 +23,7 @@ def read_life_frame(path: Path) -> pd.DataFrame:
     if len(objects) != 1:
         raise ModelError(
             f"it holds {len(objects)} objects; in R, save the life data alone, as in "
-            'saveRDS(lives, "lives.rds")'
+            'saveRDS(data, "data.rds")'
         )
     [saved] = objects.values()
     if saved.kind != "VEC":

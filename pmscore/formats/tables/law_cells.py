@@ -31,7 +31,7 @@ def law_in(row: Row, time_unit: str | None, prefix: str = "") -> AnyLaw | None:
     dist = row.name(f"{prefix}dist") if row.has(f"{prefix}dist") else None
     if dist is None and not given:
         return None
-    what = "its repair" if prefix else "its law"
+    what = "its repair" if prefix else "its distribution"
     with located(row.place):
         dist = dist or family_of(given)
         if len(given) > 1 and all(_meaning("exponential", key) for key in given):

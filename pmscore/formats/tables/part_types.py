@@ -188,7 +188,7 @@ class _TypeReader:
         for row in rows:
             where, law = _phase_or_mode(row, self.phases), law_in(row, self.time_unit)
             if len(where) > 1:
-                raise row.error("it has both a phase and a mode; a law goes with one or the other")
+                raise row.error("it has both a phase and a mode; a distribution takes only one")
             if law is not None:
                 key = "per_phase" if "phase" in where else "modes" if where else "lifetime"
                 said.add(row, law, key, *where.values())
