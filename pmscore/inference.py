@@ -228,7 +228,8 @@ def study(
     Args:
         mission: The mission to vary.
         variants: A frame, a mapping of lists, or a CSV or xlsx file, with a row for each variant.
-            Its columns are named like "pump.rate", "pump.launch.rate" and "launch.duration".
+            Its columns are named like "pump.rate", "pump.launch.rate" and "launch.duration", or
+            "pump.dormant", "pump.start_failure", "pump.mttr", "pump.count" and "sortie.repeat".
         executor: A `concurrent.futures.Executor` or a Dask client, to share out the rows.
         columns: Which heading of the table is which column, such as {"pump.rate": "Lambda"}.
         ignore: The headings of columns to pass over.

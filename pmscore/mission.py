@@ -23,6 +23,7 @@ from pmscore.analysis.importance.folded_cut_sets import folded_cut_sets, try_qui
 from pmscore.analysis.importance.jumps import jumps
 from pmscore.analysis.importance.measures import importance
 from pmscore.analysis.plan import Plan
+from pmscore.analysis.risks import risks
 from pmscore.analysis.signature.groups import groups_frame, groups_of
 from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
@@ -251,6 +252,22 @@ class Mission:
         """
         return reliability.curve(self._model, self._compiled, points)
 
+    def risks(self, cycle: str | None = None) -> pd.DataFrame:
+        """The probability that the mission is lost in each pass, given that the pass starts.
+
+        A jump as it starts counts in it. A pass that cannot start has NaN.
+
+        Args:
+            cycle: A cycle, such as a sortie, or a phase: each of its passes is taken whole. By
+                default, every pass of every phase has a row.
+
+        >>> mission.risks().round(4)
+           name  start    end    risk
+        0  fill    0.0   10.0  0.0198
+        1  hold   10.0  110.0  0.0091
+        """
+        return risks(self._model, self._compiled, cycle)
+
     def meta_types(self) -> pd.DataFrame:
         """The components of one type that are used in the same phases, a row for each group.
 
@@ -418,6 +435,17 @@ class Mission:
         """
         model = self._model.with_lifetimes(laws)
         return Mission._of(model, self._compiled.suiting(model), self._warnings)
+
+    def alone(self, phase: str) -> Mission:
+        """One phase as a mission of its own, with every component working as it starts.
+
+        Args:
+            phase: The name of the phase.
+
+        >>> mission.alone("hold").signature().to_frame().iloc[:, -1].tolist()
+        [0.0, 1.0, 1.0]
+        """
+        return Mission._of(self._model.alone(self._model.phase_index(phase)))
 
     def to_dict(self) -> dict[str, Any]:
         """The content of the mission's file, in the short form in which it was stated.

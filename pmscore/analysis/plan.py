@@ -61,6 +61,9 @@ class Plan:
                 shared = listed([self._names[unit] for unit in sorted(route.shared)])
                 lines.append(f"  parts: {', '.join(f'{n} {name}' for name, n in kinds.items())}")
                 lines.append(f"  shared, and summed out: {shared}")
+            elif route.inner:
+                kinds = Counter(inner.name for inner in route.inner)
+                lines.append(f"  within: {', '.join(f'{n} {name}' for name, n in kinds.items())}")
         if len(costliest) > _MOST_LINES:
             lines.append(f"and {len(costliest) - _MOST_LINES:,} cheaper subsystems")
         return "\n".join(lines)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from pmscore.errors import ModelError, located
 from pmscore.model.laws import Law, is_fixed
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
-from pmscore.model.variants import Setting, varied
+from pmscore.model.variants import Setting, restructured, varied
 
 Columns = Mapping[Setting, FloatArray]
+
+_HABIT_FORMING = ("idle", "dormant", "start_failure", "shape", "shift")
 
 
 def study(
@@ -36,17 +39,18 @@ def study(
     count = len(next(iter(columns.values())))
     _check_demands(model, columns, place)
     results = np.empty((2, count))
-    # A beta factor of 0 has no common cause, and so another structure than any above it.
-    betas = [values > 0 for setting, values in columns.items() if setting.key == "beta_factor"]
-    for rows in _alike(betas, count):
-        own, structure = model, compiled
-        if betas:
+    marks = list(_marks(model, columns))
+    for rows in _alike(marks, count):
+        own = model
+        if marks:
+            first = {setting: float(values[rows[0]]) for setting, values in columns.items()}
             with located(place(rows[0])):
-                own = varied(model, {key: float(v[rows[0]]) for key, v in columns.items()})
-            if _causes(own) != _causes(model):
-                structure = Compiled(own)
+                own = varied(restructured(model, first), first)
+        same = _shape(own) == _shape(model)
+        structure = compiled.suiting(own) if same else Compiled(own)
         job = _Variants(own, structure)
-        width = job.width(1)
+        with located(place(rows[0])) if marks else nullcontext():
+            width = job.width(1)
         batches = [
             {setting: values[rows[first : first + width]] for setting, values in columns.items()}
             for first in range(0, len(rows), width)
@@ -69,11 +73,13 @@ class _Variants(Job):
             own = {s: v[rows] if s.takes_arrays else float(v[rows[0]]) for s, v in columns.items()}
             end = Instants(last, durations[-1:, rows])
             parts.append(chances_of(varied(self.model, own), end, len(rows), durations[:, rows]))
-        whole = np.concatenate([part.whole for part in parts], axis=2)
-        partial = np.concatenate([part.partial for part in parts], axis=2)
+        if len(parts) > 1 and not self.model.features:  # else each has kinetics of its own
+            whole = np.concatenate([part.whole for part in parts], axis=2)
+            partial = np.concatenate([part.partial for part in parts], axis=2)
+            parts = [Chances(parts[0].states, whole, last, partial)]
         results = np.empty((2, count))
-        outcomes = self.solve(Chances(parts[0].states, whole, last, partial))
-        results[:, np.concatenate(groups)] = both_ways(outcomes[:, 0])
+        outcomes = np.concatenate([self.solve(part)[:, 0] for part in parts], axis=1)
+        results[:, np.concatenate(groups)] = both_ways(outcomes)
         return results
 
 
@@ -85,8 +91,22 @@ def _alike(columns: list[Any], count: int) -> list[IntArray]:
     return np.split(np.argsort(group, kind="stable"), np.bincount(group).cumsum()[:-1])
 
 
-def _causes(model: Model) -> list[bool]:
-    return [bool(kind.beta_factor) for kind in model.types]
+def _marks(model: Model, columns: Columns) -> Iterator[Any]:
+    """What rows must agree in, to share a compiled structure."""
+    dynamic = model.features or any(setting.restructures for setting in columns)
+    for setting, values in columns.items():
+        if setting.restructures:
+            yield values
+        elif setting.key == "beta_factor":  # 0 has no common cause
+            yield values > 0
+        elif dynamic and (setting.parameter or setting.key) in _HABIT_FORMING:
+            # A spare that is cold or hot, or a life that is exponential, moves in other ways.
+            yield from (values == 0, values == 1)
+
+
+def _shape(model: Model) -> object:
+    types = [(kind.count, kind.needed, bool(kind.beta_factor)) for kind in model.types]
+    return types, [step.repeat for step in model.steps.values()]
 
 
 def _check_demands(model: Model, columns: Columns, place: Callable[[int], str]) -> None:

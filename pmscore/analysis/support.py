@@ -21,18 +21,23 @@ _ALL = frozenset(FEATURES)
 _AGEING = frozenset({"repeat", "initial_age"})
 _STRUCTURE = _AGEING | {"standby"}  # a standby has the structure of the same vote
 _WITHOUT = "state the mission without it"
-_ONE_PHASE = "components come back, so take each phase as a mission of its own"
+_ONE_PHASE = "components come back, so take a phase on its own, with mission.alone (--alone)"
 
 SUPPORT: Mapping[str, Support] = {
     "reliability": Support(_ALL, ""),
+    "risks": Support(_ALL, ""),
     "plan": Support(_ALL, ""),
     "simulate": Support(_AGEING, _WITHOUT),
-    "importance": Support(_AGEING, _WITHOUT),
-    "cut_sets": Support(_AGEING, _WITHOUT),
-    "jumps": Support(_AGEING, _WITHOUT),
-    "mean_time_to_failure": Support(_AGEING, _WITHOUT),
-    "study": Support(_AGEING, _WITHOUT),
-    "band": Support(_AGEING, _WITHOUT),
+    "importance": Support(_ALL, ""),
+    "importance by phase": Support(_AGEING, "ask for it by component or by type"),
+    "Fussell-Vesely importance": Support(
+        _AGEING, "use criticality, and fussell_vesely=False (--no-fussell-vesely)"
+    ),
+    "cut_sets": Support(_STRUCTURE, "components come back, so use importance or jumps"),
+    "jumps": Support(_ALL, ""),
+    "mean_time_to_failure": Support(_ALL, ""),
+    "study": Support(_ALL, ""),
+    "band": Support(_ALL, ""),
     "infer": Support(frozenset(), "fit distributions to life data, and use their band"),
     "predict": Support(frozenset({"repeat"}), "fit distributions to the data, and use their band"),
     "signature.reliability": Support(_AGEING, "use the mission's own reliability"),
@@ -53,14 +58,19 @@ def features_of(model: Model) -> dict[str, str]:
     return found
 
 
-def require(model: Model, analysis: str) -> None:
-    """Refuse a mission that uses a feature which the analysis does not support."""
+def unsupported(model: Model, analysis: str) -> str | None:
+    """Why the analysis does not take the mission, if it does not."""
     features, instead = SUPPORT[analysis]
     for feature, place in features_of(model).items():
         if feature not in features:
-            raise LimitError(
-                f"{place} uses {feature}, which {analysis} does not support; {instead}"
-            )
+            return f"{place} uses {feature}, which {analysis} does not support; {instead}"
+    return None
+
+
+def require(model: Model, analysis: str) -> None:
+    """Refuse a mission that uses a feature which the analysis does not support."""
+    if refusal := unsupported(model, analysis):
+        raise LimitError(refusal)
 
 
 def phases_of(analysis: str, phases: int) -> str:

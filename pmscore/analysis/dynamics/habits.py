@@ -11,7 +11,7 @@ from pmscore.model.model import Model
 
 
 def is_memoryless(law: AnyLaw) -> bool:
-    if not isinstance(law, Law):
+    if not isinstance(law, Law) or np.any(law.parameters.get("shift", 0)):
         return False
     shaped = law.dist in ("weibull", "gamma") and bool(np.all(law.parameters["shape"] == 1))
     return shaped or law.dist in ("exponential", "fixed")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import math
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,6 +15,8 @@ import pandas as pd
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
+from pmscore.analysis.importance.ranking import MAX_LISTED, contenders
+from pmscore.analysis.importance.together import ByPhaseEnd, failure_bound
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances
@@ -23,20 +26,22 @@ from pmscore.engine.structure.circuit import FALSE
 from pmscore.errors import LimitError
 from pmscore.model.model import Model
 
-MAX_LISTED = 1_000_000
 REMEDY = "R(t) and the other importance measures do not need them"
 
 
 class CutSet(NamedTuple):
-    cost: float  # minus the log of its probability
+    cost: float  # minus the log of its probability, or of a bound on that
     phase: int
     events: list[tuple[int, int]]  # units and their modes
     probability: float
 
 
-def event_chances(cuts: Cuts, chances: Chances) -> FloatArray:
-    """(levels, phases): the chance that each level's failure happens in each phase."""
-    rows = [chances.failures(unit).T for unit in cuts.diagrams.order]
+def event_chances(model: Model, compiled: Compiled, cuts: Cuts, chances: Chances) -> FloatArray:
+    """(levels, phases): the chance that each level's failure happens in each phase.
+
+    For a unit that waits or comes back, it is a bound.
+    """
+    rows = [failure_bound(model, compiled, chances, unit).T for unit in cuts.diagrams.order]
     return np.concatenate([np.empty((0, chances.whole.shape[1])), *rows])
 
 
@@ -79,9 +84,15 @@ def cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
         with compiled.budget.lock, compiled.within_budget("finding the cut sets", REMEDY):
             parts = [(cuts, cuts.minimal) for cuts in compiled.cuts(last)]
         for cuts, minimal in parts:
-            failed = np.minimum(event_chances(cuts, chances).cumsum(axis=1), 1)
+            failed = np.minimum(event_chances(model, compiled, cuts, chances).cumsum(axis=1), 1)
             streams += [likeliest(cuts, f, p, failed[:, p]) for p, f in minimal.items()]
-    found = sorted(islice(heapq.merge(*streams), top), key=lambda c: (-c.probability, *c[1:]))
+    if model.features:
+        together = ByPhaseEnd(model, compiled)
+        exact = partial(_exact, together)
+        found = contenders(heapq.merge(*streams), top, total, exact, lambda: together.solves)
+    else:
+        found = list(islice(heapq.merge(*streams), top))
+    found = sorted(found, key=lambda c: (-c.probability, *c[1:]))[:top]
     names = compiled.phase_names
     return pd.DataFrame(
         {
@@ -91,3 +102,10 @@ def cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
             "total": np.full(len(found), total, np.int64 if total < 2**63 else object),
         }
     )
+
+
+def _exact(together: ByPhaseEnd, cut: CutSet) -> CutSet:
+    if not together.depends(cut.events):
+        return cut
+    votes = [(1, [event]) for event in cut.events]
+    return cut._replace(probability=together.probability(votes, cut.phase))

@@ -6,6 +6,7 @@ import heapq
 import math
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +15,9 @@ import pandas as pd
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
-from pmscore.analysis.importance.cut_sets import (
-    MAX_LISTED,
-    REMEDY,
-    count_cut_sets,
-    cut_sets,
-    event_chances,
-    labels,
-)
+from pmscore.analysis.importance.cut_sets import REMEDY, count_cut_sets, event_chances, labels
+from pmscore.analysis.importance.ranking import MAX_LISTED, contenders
+from pmscore.analysis.importance.together import ByPhaseEnd
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import OverBudget, TooCostly
@@ -29,12 +25,10 @@ from pmscore.engine.cut_sets.cuts import Cuts
 from pmscore.engine.cut_sets.like_sets import likeliest_alike
 from pmscore.engine.structure.circuit import FALSE, Vote
 from pmscore.engine.structure.symmetry import interchangeable
-from pmscore.errors import LimitError, warn
+from pmscore.errors import LimitError
 from pmscore.model.model import Model
 
 _MOST_NODES = 4_000_000  # in the decision diagrams of a quick trial
-_MOST_PASSED_OVER = 10_000
-_ROUNDING = 1 + 1e-9
 
 
 class NotQuickError(LimitError):
@@ -65,8 +59,6 @@ def try_quickly(compiled: Compiled) -> None:
 
 def folded_cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.DataFrame:
     require(model, "cut_sets")
-    if model.features:  # like components may then differ, or depend on each other
-        return _one_to_a_row(cut_sets(model, compiled, top))
     top = None if top is None else as_count(top, "top", most=MAX_LISTED)
     last = len(model.phases) - 1
     chances = chances_of(model, model.timeline.end_of(last))
@@ -78,10 +70,18 @@ def folded_cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.Dat
             parts = [cuts for cuts in compiled.cuts(last) if cuts.minimal]
         streams: list[Iterator[_Row]] = []
         for cuts in parts:
-            failed = np.minimum(event_chances(cuts, chances).cumsum(axis=1), 1)
+            failed = np.minimum(event_chances(model, compiled, cuts, chances).cumsum(axis=1), 1)
             classes = _classes(cuts)
+            for levels in classes:  # a spare's bound may differ from that of its like
+                failed[levels] = failed[levels].max(axis=0)
             streams += [_rows(cuts, classes, p, failed[:, p]) for p in cuts.minimal]
-        rows = _likeliest(heapq.merge(*streams), top, total)
+        if model.features:
+            together = ByPhaseEnd(model, compiled)
+            exact = partial(_exact, together)
+            rows = contenders(heapq.merge(*streams), top, total, exact, lambda: together.solves)
+        else:
+            rows = contenders(heapq.merge(*streams), top, total)
+        rows = sorted(rows, key=lambda row: (-row.probability, row.phase, row.failed))[:top]
     sets = [math.prod(math.comb(len(own), k) for k, own in row.failed) for row in rows]
     whole = np.int64 if total < 2**63 else object
     return pd.DataFrame(
@@ -96,13 +96,10 @@ def folded_cut_sets(model: Model, compiled: Compiled, top: int | None) -> pd.Dat
     )
 
 
-def _one_to_a_row(plain: pd.DataFrame) -> pd.DataFrame:
-    sets = plain["cut_set"].tolist()
-    return plain.assign(
-        failed=[[(1, [name]) for name, _ in cut] for cut in sets],
-        phase=[cut[0][1] if cut else "" for cut in sets],
-        sets=1,
-    )[["failed", "phase", "order", "sets", "probability", "total"]]
+def _exact(together: ByPhaseEnd, row: _Row) -> _Row:
+    if not together.depends(event for _, events in row.failed for event in events):
+        return row
+    return row._replace(probability=together.probability(row.failed, row.phase))
 
 
 def _classes(cuts: Cuts) -> list[list[int]]:
@@ -129,28 +126,3 @@ def _at_least(k: int, n: int, chance: float) -> float:
     from scipy import special  # slow to import
 
     return float(special.betainc(k, n - k + 1, chance))
-
-
-def _likeliest(rows: Iterator[_Row], top: int | None, total: int) -> list[_Row]:
-    """The rows come in the order of a bound, so the search ends once that can no longer win."""
-    found: list[_Row] = []
-    best: list[float] = []  # a heap of the `top` largest probabilities
-    try:
-        for row in rows:
-            if len(best) == top and math.exp(-max(row.cost, 0)) <= best[0] * _ROUNDING:
-                break
-            if top is None and len(found) == MAX_LISTED:
-                raise LimitError(
-                    f"there are {total:,} minimal cut sets, and at most {MAX_LISTED:,} rows can "
-                    "be listed; ask for the top few"
-                )
-            if top is not None and len(found) >= top + _MOST_PASSED_OVER:
-                raise TooCostly
-            found.append(row)
-            (heapq.heappushpop if len(best) == top else heapq.heappush)(best, row.probability)
-    except TooCostly:
-        warn(
-            "there are too many kinds of cut set to try them all; the probabilities shown are "
-            "exact, but a row that is not shown could rank higher"
-        )
-    return sorted(found, key=lambda row: (-row.probability, row.phase, row.failed))[:top]

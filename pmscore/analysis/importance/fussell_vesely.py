@@ -8,6 +8,7 @@ import numpy as np
 
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.cut_sets import REMEDY
+from pmscore.analysis.support import unsupported
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import OverBudget, TooCostly
 from pmscore.engine.chances import Chances
@@ -15,6 +16,7 @@ from pmscore.engine.cut_sets.occurrence import Occurrence
 from pmscore.engine.structure.circuit import FALSE
 from pmscore.engine.structure.symmetry import interchangeable
 from pmscore.errors import warn
+from pmscore.model.model import Model
 from pmscore.progress import Progress
 
 MAX_COMPONENTS = 100
@@ -23,12 +25,15 @@ _MAX_NODES = 2_000_000
 
 
 def fussell_vesely_of(
-    compiled: Compiled, chances: Chances | None, sets: list[list[int]], insist: bool | None
+    model: Model, compiled: Compiled, chances: Chances | None, sets: list[list[int]], insist: bool | None
 ) -> FloatArray:
     """For each set of units, the chance that a minimal cut set naming one of them has occurred.
 
     No chances stand for a mission that cannot fail. Past the limit it is NaN, unless we `insist`.
     """
+    if refusal := unsupported(model, "Fussell-Vesely importance"):
+        warn(f"fussell_vesely is left out: {refusal}")
+        return np.full(len(sets), np.nan)
     if chances is None or FALSE in compiled.roots[: int(chances.stops[0]) + 1]:
         return np.zeros(len(sets))
     if insist:

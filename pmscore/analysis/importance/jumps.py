@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import heapq
+import math
 from collections.abc import Iterator, Sequence
+from functools import cache
 from itertools import islice
 
 import numpy as np
@@ -13,6 +15,7 @@ from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import REMEDY, CutSet, event_chances, labels, likeliest
+from pmscore.analysis.importance.together import AtJump, Event
 from pmscore.analysis.reliability import outcomes_at
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
@@ -66,10 +69,16 @@ def _explain(
     with compiled.budget.lock, compiled.within_budget("finding the cut sets", REMEDY):
         for cuts in compiled.cuts(last):
             if phase in cuts.part.by_phase:
-                fails = event_chances(cuts, chances)
-                streams.append(likeliest(cuts, cuts.sudden(phase, fails), phase, fails.sum(axis=1)))
+                fails = event_chances(model, compiled, cuts, chances)
+                # A cause that a chain holds counts among the failures of what it strikes.
+                shocks = {c for g in compiled.circuit.groups(cuts.part.units) for c in g.shocks}
+                fails[[unit in shocks for unit, _ in cuts.events]] = 0
+                failed = np.minimum(fails.sum(axis=1), 1)
+                streams.append(likeliest(cuts, cuts.sudden(phase, fails), phase, failed))
     candidates = heapq.merge(*streams)
-    earlier = _Earlier(compiled, compiled.solver(last), chances)
+    with compiled.within_budget():
+        kind: type[AtJump | _Earlier] = AtJump if model.features else _Earlier
+        earlier = kind(compiled, compiled.solver(last), chances)
     found: list[tuple[float, CutSet]] = []
     tried = 0
     while batch := list(islice(candidates, min(max(top, tried), _BATCH))):
@@ -78,8 +87,8 @@ def _explain(
         if tried >= top and (tried >= _MOST_TRIED or earlier.work > _SEARCH_WORK):
             return found, False
         with compiled.within_budget():
-            survived = earlier.survival_given(batch)
-        found += [(c.probability * s, c) for s, c in zip(survived, batch, strict=True) if s > 0]
+            exact = earlier.probabilities([cut.events for cut in batch])
+        found += [(chance, cut) for chance, cut in zip(exact, batch, strict=True) if chance > 0]
         found = sorted(found, key=lambda item: (-item[0], item[1].events))[:top]
         tried += len(batch)
     return found, True
@@ -97,17 +106,22 @@ class _Earlier:
         if self._last >= 0 and max(self._modes, default=1) == 1:
             self.best = float(solver.outcomes(chances.until(self._last))[WORKS, 0, 0])
 
-    def survival_given(self, batch: Sequence[CutSet]) -> list[float]:
-        """For each set, the chance that they worked, given that it has all failed by the jump."""
+    def probabilities(self, sets: Sequence[Sequence[Event]]) -> list[float]:
+        """For each set, the chance that they worked, and that it has all failed by the jump."""
+        failures = cache(self._chances.failures)
+        alone = (math.prod(sorted(failures(u)[:, m].sum() for u, m in own)) for own in sets)
+        return [float(p * s) for p, s in zip(alone, self._survival_given(sets), strict=True)]
+
+    def _survival_given(self, batch: Sequence[Sequence[Event]]) -> list[float]:
         if self._last < 0:
             return [1.0] * len(batch)
         like = self._solver.classes
         keys = [
-            tuple(sorted((like[u].first if u in like else u, mode) for u, mode in cut.events))
+            tuple(sorted((like[u].first if u in like else u, mode) for u, mode in cut))
             for cut in batch
         ]
         fresh = {key: cut for key, cut in zip(keys, batch, strict=True) if key not in self._known}
-        changes = [{u: self._bound_to_fail(u, m) for u, m in c.events} for c in fresh.values()]
+        changes = [{u: self._bound_to_fail(u, m) for u, m in c} for c in fresh.values()]
         outcomes = outcomes_with(self._solver, self._chances.until(self._last), changes)
         self._known.update(zip(fresh, outcomes[WORKS].tolist(), strict=True))
         self.work += len(fresh) * sum(route.work for route in self._solver.routes)

@@ -1,7 +1,8 @@
 """Importance measures, from one pass down and one pass up the compiled structure.
 
 Q is the unreliability, Q0 its value with a component failed from the start, and Q1 with one that
-never fails. Q0 - Q1 and Q - Q1 are summed from the effects, not taken as differences.
+never fails. Q0 - Q1 and Q - Q1 are summed from the effects, not taken as differences, except in a
+subsystem whose units wait or come back.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import pandas as pd
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.importance.fussell_vesely import fussell_vesely_of
+from pmscore.analysis.importance.pinned import Pinning
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, Effect
@@ -24,6 +26,7 @@ from pmscore.errors import ModelError, listed, warn
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 from pmscore.model.values import as_keyword
+from pmscore.progress import Progress
 
 _TELESCOPE_WORK = 2e9
 _SOLVE_OVERHEAD = 20_000  # for each unit, in inner steps
@@ -63,6 +66,10 @@ def importance(
         raise ModelError(f"fussell_vesely must be True, False or None, not {cuts!r}")
     if by == "phase" and cuts:
         raise ModelError("Fussell-Vesely importance is by component or by type, not by phase")
+    if by == "phase":
+        require(model, "importance by phase")
+    elif cuts:
+        require(model, "Fussell-Vesely importance")
     study = _Study(model, compiled, model.timeline.locate(t, side))
     types = [compiled.kinds[kind].type.name for kind in compiled.circuit.kinds]
     place = {name: i for i, name in enumerate(model.type_of)}
@@ -80,13 +87,14 @@ def importance(
         frame = {"component": [compiled.names[u] for u in units], "type": [types[u] for u in units]}
         frame |= study.by_set(sets).columns(study.q)
     if by != "phase" and (cuts or cuts is None):
-        occurred = fussell_vesely_of(compiled, study.chances if study.q else None, sets, cuts)
+        occurred = fussell_vesely_of(model, compiled, study.chances if study.q else None, sets, cuts)
         frame["fussell_vesely"] = np.minimum(occurred / (study.q or 1), 1)
     if study.doubtful:
         names = listed([compiled.names[unit] for unit in sorted(study.doubtful)])
+        bound = 1e-10 if model.features else 1e-14
         warn(
             f"the Birnbaum and criticality of {names} are so small beside the unreliability that "
-            f"their digits could not be kept; read them as within {1e-14 * study.q:.0e} and 1e-14"
+            f"their digits could not be kept; read them as within {bound * study.q:.0e} and {bound}"
         )
     return pd.DataFrame(frame)
 
@@ -103,10 +111,13 @@ class _Study:
         self.doubtful: set[int] = set()
         self.q = 0.0
         self.effects: dict[int, Effect] = {}
+        self._pinning: Pinning | None = None
         if self.begun:
             with compiled.within_budget():
                 self.q = float(self.solver.outcomes(self.chances)[:WORKS].sum())
                 self.effects = self.solver.effects(compiled.planner, self.chances)
+                if model.features:
+                    self._pinning = Pinning(model, compiled, self.solver, self.chances)
         self._telescope_work = _TELESCOPE_WORK
 
     def _mix(self, fails: FloatArray) -> FloatArray:
@@ -126,8 +137,27 @@ class _Study:
 
     def by_set(self, sets: list[list[int]]) -> _Measures:
         """Each set of units fails, or is spared, as one."""
-        if not sets:
-            return _Measures([], [], [])
+        pinning = self._pinning
+        pinned = [bool(pinning and pinning.takes(units)) for units in sets]
+        rows = np.empty((3, len(sets)))
+        others = [units for units, taken in zip(sets, pinned, strict=True) if not taken]
+        rows[:, np.logical_not(pinned, dtype=bool)] = self._by_effects(others)
+        with self.compiled.within_budget(), Progress("ranking", sum(pinned)) as progress:
+            for row in np.flatnonzero(pinned):
+                rows[:, row] = self._by_pinning(sets[row])
+                progress.advance()
+        return _Measures(*rows)
+
+    def _by_pinning(self, units: list[int]) -> _Measures:
+        assert self._pinning
+        found = self._pinning.difference({u: self._mix(self.chances.failures(u)) for u in units})
+        if found is None:
+            return _Measures(self.q, 0.0, 0.0)
+        if found.doubtful:
+            self.doubtful.update(units)
+        return _Measures(*found[:3])
+
+    def _by_effects(self, sets: list[list[int]]) -> _Measures:
         several = [units for units in sets if len(units) > 1 and self.begun]
         changes = [
             {unit: self._certain(unit, failed) for unit in units}

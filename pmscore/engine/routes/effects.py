@@ -26,11 +26,12 @@ def careful_effects(
 ) -> dict[int, Effect]:
     """A route's effects, worked out again without subtraction wherever that lost digits.
 
-    Where that is out of reach, the effect's `scale` still shows the loss.
+    Where that is out of reach, the effect's `scale` still shows the loss. Units that wait or come
+    back have none, and nor have those that are solved with them.
     """
     phases = chances.whole.shape[1]
     last = max((phase for phase in route.part.by_phase if phase < phases), default=None)
-    if last is None:
+    if last is None or (route.part.features and not route.parts):
         return {}
     if last < phases - 1:
         chances = chances.until(last)

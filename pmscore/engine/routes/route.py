@@ -49,6 +49,17 @@ class Request(NamedTuple):
         return route if fits and (self.rival is None or route.work < self.rival.work) else None
 
 
+class Leaf(NamedTuple):
+    """A subsystem in its mission, at one stop. Its cases are the fates of its `shared` units."""
+
+    part: Subsystem
+    route: Route | None
+    chances: Chances
+    shared: frozenset[int]
+    own: FloatArray  # (3, cases): its outcomes, given each case
+    others: FloatArray  # (3, cases): the probability of each case with the rest's outcomes
+
+
 class Route(ABC):
     """A subsystem, compiled. `work` (inner steps) and `memory` (bytes) are for one answer."""
 
@@ -94,9 +105,13 @@ class Route(ABC):
         """Each unit's effect, summed over the cases by `weight`, for chances that end at a stop.
 
         The stop is in a phase of this subsystem. Units that are not yet used are left out.
-        It is asked only of a subsystem with no features.
+        It is asked only of a subsystem that has no features, or has `parts`.
         """
         raise NotImplementedError
+
+    def leaves(self, chances: Chances, own: FloatArray, others: FloatArray) -> list[Leaf]:
+        """Its parts, or else itself, given its outcomes (3, 1) and the rest of the mission's."""
+        return [Leaf(self.part, self, chances, frozenset(), own, others)]
 
     def exact_effects(
         self, chances: Chances, weight: FloatArray, units: Collection[int], max_work: float

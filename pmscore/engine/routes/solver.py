@@ -68,13 +68,13 @@ class Solver:
 
 def _outcomes(solver: Solver, chances: Chances) -> FloatArray:
     parts = (route.outcomes(chances) for route in solver.routes)
-    return reduce(both, parts, _certain_success(chances))
+    return reduce(both, parts, certain_success(chances))
 
 
 def _effects(solver: Solver, chances: Chances, planner: Chooser) -> dict[int, Effect]:
     chances = chances.ending_at_stop()
     alone = len(solver.routes) == 1
-    success = _certain_success(chances)
+    success = certain_success(chances)
     outcomes = [success if alone else route.outcomes(chances) for route in solver.routes]
     effects = {}
     for route, others in zip(solver.routes, all_but_each(outcomes, success), strict=False):
@@ -85,7 +85,7 @@ def _effects(solver: Solver, chances: Chances, planner: Chooser) -> dict[int, Ef
     return effects
 
 
-def _certain_success(chances: Chances) -> FloatArray:
+def certain_success(chances: Chances) -> FloatArray:
     outcomes = np.zeros((3, len(chances.stops), chances.cases))
     outcomes[2] = 1
     return outcomes

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
@@ -14,7 +14,7 @@ from pmscore.engine.budget import OverBudget
 from pmscore.engine.chances import Chances, Effect, States, both, in_batches
 from pmscore.engine.routes.effects import all_but_each, careful_effects
 from pmscore.engine.routes.elimination import ENTRY_BYTES, Factor, eliminate, plan_elimination
-from pmscore.engine.routes.route import Chooser, Request, Route, blaming
+from pmscore.engine.routes.route import Chooser, Leaf, Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL
 from pmscore.engine.structure.splitting import shared_candidates, split
@@ -99,7 +99,7 @@ class Subsystems(Route):
         tables: dict[tuple[int, ...], FloatArray] = {}
         with Progress("solving the subsystems", len(self._parts)) as progress:
             for part in self._parts:
-                table = part.table(part.conditioned(chances))
+                table = part.table(part.route.outcomes(part.conditioned(chances)))
                 tables[part.scope] = (
                     both(tables[part.scope], table) if part.scope in tables else table
                 )
@@ -148,45 +148,65 @@ class Subsystems(Route):
             priors.append(Factor((unit,), values))
         return priors
 
-    def effects(self, chances: Chances, weight: FloatArray) -> dict[int, Effect]:
-        (share,) = weight  # subsystems do not nest, so there is one case
+    def _seen_from_parts(
+        self, chances: Chances, wanted: Callable[[_Part], bool]
+    ) -> tuple[list[Leaf], list[Factor]]:
+        """For one case at one stop: some parts as leaves, and a factor for each scope."""
         phase = int(chances.stops[0])
         priors = self._priors(chances, slice(0, 1))
-        members: dict[tuple[int, ...], list[tuple[_Part, Chances]]] = {s: [] for s in self._scopes}
+        members: dict[tuple[int, ...], list[tuple[_Part, Chances, FloatArray]]]
+        members = {scope: [] for scope in self._scopes}
         for part in self._parts:
-            members[part.scope].append((part, part.conditioned(chances)))
+            given = part.conditioned(chances)
+            members[part.scope].append((part, given, part.route.outcomes(given)))
         tables = {
             scope: [
-                self._until(Factor(scope, part.table(given)[:, 0]), phase).values
-                for part, given in group
+                self._until(Factor(scope, part.table(own)[:, 0]), phase).values
+                for part, _, own in group
             ]
             for scope, group in members.items()
         }
         merged = {scope: Factor(scope, reduce(both, group)) for scope, group in tables.items()}
-
-        def summed_to(scope: tuple[int, ...], factors: list[Factor]) -> FloatArray:
-            order = plan_elimination([f.scope for f in factors], self._fates, scope).order
-            return eliminate(factors, order, self.budget).values
-
-        effects: dict[int, Effect] = {}
+        leaves = []
         for scope, group in members.items():
-            if all(len(part.route.part.units) == len(scope) for part, _ in group):
+            if not any(wanted(part) for part, *_ in group):
                 continue
-            outside = summed_to(scope, priors + [f for f in merged.values() if f.scope != scope])
+            outside = self._summed(scope, priors + [f for s, f in merged.items() if s != scope])
             kept = [self._kept_fates(unit, phase) for unit in scope]
-            for (part, given), others in zip(
+            for (part, given, own), rest in zip(
                 group, all_but_each(tables[scope], outside), strict=True
             ):
-                weights = share * part.gathered(others[2, 0], kept)
-                elsewhere = share * others[:2].sum()
-                own = careful_effects(self._planner, part.route, given, weights, self.shared)
-                for unit, e in own.items():
-                    effects[unit] = e._replace(spared=e.spared + elsewhere)
+                others = np.array([part.gathered(outcome, kept) for outcome in rest[:, 0]])
+                route = part.route
+                leaves.append(Leaf(route.part, route, given, self.shared, own[:, 0], others))
+        return leaves, [*merged.values()]
+
+    def _summed(self, scope: tuple[int, ...], factors: list[Factor]) -> FloatArray:
+        order = plan_elimination([f.scope for f in factors], self._fates, scope).order
+        return eliminate(factors, order, self.budget).values
+
+    def leaves(self, chances: Chances, own: FloatArray, others: FloatArray) -> list[Leaf]:
+        leaves, _ = self._seen_from_parts(chances, lambda part: True)
+        return [leaf._replace(others=both(leaf.others, others)) for leaf in leaves]
+
+    def effects(self, chances: Chances, weight: FloatArray) -> dict[int, Effect]:
+        (share,) = weight  # subsystems do not nest, so there is one case
+        phase = int(chances.stops[0])
+        priors = self._priors(chances, slice(0, 1))
+        leaves, merged = self._seen_from_parts(
+            chances, lambda part: len(part.route.part.units) > len(part.scope)
+        )
+        effects: dict[int, Effect] = {}
+        for _, route, given, _, _, others in leaves:
+            assert route
+            elsewhere = share * others[:2].sum()
+            own = careful_effects(self._planner, route, given, share * others[2], self.shared)
+            effects |= {unit: e._replace(spared=e.spared + elsewhere) for unit, e in own.items()}
         for prior in priors:
             (unit,) = prior.scope
             if uses := self._uses(unit, phase):
-                factors = [other for other in priors if other is not prior] + [*merged.values()]
-                failure = share * summed_to((unit,), factors)[:2, 0].sum(axis=0)
+                factors = [other for other in priors if other is not prior] + merged
+                failure = share * self._summed((unit,), factors)[:2, 0].sum(axis=0)
                 by_use = np.array([failure[:-1] - failure[-1], failure[:-1]]).reshape(
                     2, len(uses), -1
                 )
@@ -247,9 +267,9 @@ class _Part:
         kinetics = chances.kinetics and chances.kinetics.repeated(int(self.cases))
         return Chances(states, whole, chances.stops, partial, kinetics)
 
-    def table(self, conditioned: Chances) -> FloatArray:
-        """The outcomes (3, stops, cases, *fates), by the fates that the whole tells apart."""
-        table = self.route.outcomes(conditioned).reshape(3, len(conditioned.stops), -1, *self.shape)
+    def table(self, outcomes: FloatArray) -> FloatArray:
+        """Its outcomes as (3, stops, cases, *fates), by the fates that the whole tells apart."""
+        table = outcomes.reshape(*outcomes.shape[:2], -1, *self.shape)
         for axis, unit in enumerate(self.scope, 3):
             table = table.take(self._own_fates(unit), axis)
         return table
