@@ -196,7 +196,9 @@ class Fits(Mapping[str, Law]):
             kind = name if named else only_type([kind.name for kind in model.types], place)
             likelihoods[kind], laws[kind], places[kind] = likelihood, self[name], place
         fitted = _applied(model, laws, places)
-        return band(fitted, compiled.suiting(fitted), likelihoods, level, points, draws, seed, executor)
+        return band(
+            fitted, compiled.suiting(fitted), likelihoods, level, points, draws, seed, executor
+        )
 
 
 def _applied(model: Model, laws: Mapping[str, Law], places: Mapping[str, str]) -> Model:

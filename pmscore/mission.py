@@ -22,6 +22,7 @@ from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
 from pmscore.analysis.importance.folded_cut_sets import folded_cut_sets, try_quickly
 from pmscore.analysis.importance.jumps import jumps
 from pmscore.analysis.importance.measures import importance
+from pmscore.analysis.maintenance import maintenance
 from pmscore.analysis.plan import Plan
 from pmscore.analysis.risks import risks
 from pmscore.analysis.signature.groups import groups_frame, groups_of
@@ -390,6 +391,20 @@ class Mission:
         """
         return jumps(self._model, self._compiled, phase, top)
 
+    def maintenance(self) -> pd.DataFrame:
+        """The expected number of `replacements` and `repairs` in one mission, for each `type`.
+
+        A row covers all the components of a type that is replaced or repaired. Only work done
+        while the mission is not lost counts, and a repair counts once it is completed.
+        Replacements include those on schedule, and those as the last phase ends.
+
+        >>> pumps = {"pump": {"count": 2, "lifetime": {"rate": 0.001}, "repair": {"mean": 10}}}
+        >>> Mission(pumps, [Phase("run", 1000, "any(pump)")]).maintenance().round(2)
+           type  replacements  repairs
+        0  pump           0.0      1.9
+        """
+        return maintenance(self._model, self._compiled)
+
     def simulate(
         self,
         samples: int = 100_000,
@@ -412,7 +427,7 @@ class Mission:
         >>> estimate.low < mission.unreliability() < estimate.high
         True
         """
-        return simulate(self._model, self._compiled, samples, seed, executor, method, level)
+        return simulate(self._model, lambda: self._compiled, samples, seed, executor, method, level)
 
     def plan(self) -> Plan:
         """The route chosen for each subsystem, and its cost. Print it, or take `to_frame()`.

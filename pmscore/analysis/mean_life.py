@@ -46,7 +46,9 @@ def mean_time_to_failure(model: Model, compiled: Compiled) -> float:
     if heights[-1] > 0 and heights[-1] >= heights[-2] * (1 - 1e-9):
         return math.inf
     if heights[-1] > _TOLERANCE * heights.max():
-        raise LimitError("R(t) falls too slowly for its mean to be found; check the distributions' tails")
+        raise LimitError(
+            "R(t) falls too slowly for its mean to be found; check the distributions' tails"
+        )
     while math.exp(edges[0]) > _NEGLIGIBLE * heights.max() and edges[0] > -_FURTHEST:
         more = edges[0] - np.arange(32.0, 0.0, -2)
         edges, heights = np.append(more, edges), np.append(area(more), heights)

@@ -20,14 +20,14 @@ class Support(NamedTuple):
 _ALL = frozenset(FEATURES)
 _AGEING = frozenset({"repeat", "initial_age"})
 _STRUCTURE = _AGEING | {"standby"}  # a standby has the structure of the same vote
-_WITHOUT = "state the mission without it"
 _ONE_PHASE = "components come back, so take a phase on its own, with mission.alone (--alone)"
 
 SUPPORT: Mapping[str, Support] = {
     "reliability": Support(_ALL, ""),
     "risks": Support(_ALL, ""),
     "plan": Support(_ALL, ""),
-    "simulate": Support(_AGEING, _WITHOUT),
+    "maintenance": Support(_ALL, ""),
+    "simulate": Support(_ALL, ""),
     "importance": Support(_ALL, ""),
     "importance by phase": Support(_AGEING, "ask for it by component or by type"),
     "Fussell-Vesely importance": Support(

@@ -75,7 +75,9 @@ def test_a_count_below_what_a_vote_needs_is_refused_with_its_row():
 
 
 def test_a_shifted_weibull_of_shape_one_is_not_taken_for_exponential():
-    types = {"p": {"count": 2, "lifetime": {"dist": "weibull", "shape": 1, "scale": 50, "shift": 6}}}
+    types = {
+        "p": {"count": 2, "lifetime": {"dist": "weibull", "shape": 1, "scale": 50, "shift": 6}}
+    }
     phase = {"name": "run", "duration": 10, "repeat": 2, "works": "any(p)", "replace_failed": ["p"]}
     mission = pmscore.from_dict({"types": types, "phases": [phase]})
     young, old = -math.expm1(-4 / 50), -math.expm1(-10 / 50)

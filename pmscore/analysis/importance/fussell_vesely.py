@@ -25,7 +25,11 @@ _MAX_NODES = 2_000_000
 
 
 def fussell_vesely_of(
-    model: Model, compiled: Compiled, chances: Chances | None, sets: list[list[int]], insist: bool | None
+    model: Model,
+    compiled: Compiled,
+    chances: Chances | None,
+    sets: list[list[int]],
+    insist: bool | None,
 ) -> FloatArray:
     """For each set of units, the chance that a minimal cut set naming one of them has occurred.
 

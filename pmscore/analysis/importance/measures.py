@@ -87,7 +87,9 @@ def importance(
         frame = {"component": [compiled.names[u] for u in units], "type": [types[u] for u in units]}
         frame |= study.by_set(sets).columns(study.q)
     if by != "phase" and (cuts or cuts is None):
-        occurred = fussell_vesely_of(model, compiled, study.chances if study.q else None, sets, cuts)
+        occurred = fussell_vesely_of(
+            model, compiled, study.chances if study.q else None, sets, cuts
+        )
         frame["fussell_vesely"] = np.minimum(occurred / (study.q or 1), 1)
     if study.doubtful:
         names = listed([compiled.names[unit] for unit in sorted(study.doubtful)])
@@ -137,11 +139,13 @@ class _Study:
 
     def by_set(self, sets: list[list[int]]) -> _Measures:
         """Each set of units fails, or is spared, as one."""
+        if not sets:
+            return _Measures([], [], [])
         pinning = self._pinning
         pinned = [bool(pinning and pinning.takes(units)) for units in sets]
         rows = np.empty((3, len(sets)))
         others = [units for units, taken in zip(sets, pinned, strict=True) if not taken]
-        rows[:, np.logical_not(pinned, dtype=bool)] = self._by_effects(others)
+        rows[:, np.logical_not(pinned)] = self._by_effects(others)
         with self.compiled.within_budget(), Progress("ranking", sum(pinned)) as progress:
             for row in np.flatnonzero(pinned):
                 rows[:, row] = self._by_pinning(sets[row])

@@ -25,7 +25,9 @@ from pmscore.model.components import ComponentType
 from pmscore.model.laws import exponential, fixed
 from pmscore.model.model import Model
 
-Pins = Mapping[int, FloatArray | None]  # by unit: the mix of modes in which it has failed, if it has
+Pins = Mapping[
+    int, FloatArray | None
+]  # by unit: the mix of modes in which it has failed, if it has
 _CANCELLATION = 1e-10  # a difference this much smaller than its terms may keep only two digits
 
 
@@ -64,7 +66,9 @@ class Pinning:
             leaf = self._leaves.around(mixes)
             spared, failed = self._solve(leaf, dict.fromkeys(mixes)), self._solve(leaf, mixes)
             weight = leaf.others[2]
-            (gain, size), (saving, own) = (difference(x, spared, weight) for x in (failed, leaf.own))
+            (gain, size), (saving, own) = (
+                difference(x, spared, weight) for x in (failed, leaf.own)
+            )
             self._known[key] = Difference(
                 float(leaf.others[:2].sum() + weight @ spared[:2].sum(axis=0)),
                 gain,
@@ -130,6 +134,7 @@ def _stand_in(model: Model, modes: int, mix: FloatArray | None) -> tuple[Habit, 
 
 def _restored_like(habit: Habit, kind: Kind, real: Habit, own: Kind) -> tuple[Habit, Kind]:
     """A common cause can fail a perfect unit, which then comes back as the real one would."""
-    given = kind.type.given() | {"repair": own.type.repair, "repair_in": own.type.repair_in or None}
+    given: dict[str, Any] = kind.type.given()
+    given.update(repair=own.type.repair, repair_in=own.type.repair_in or None)
     habit = habit._replace(repaired=real.repaired, renewed=real.renewed | real.inspected)
     return habit, replace(kind, type=ComponentType("pinned", **given))

@@ -51,7 +51,7 @@ def failure_bound(model: Model, compiled: Compiled, chances: Chances, unit: int)
     if group and habit.starts and compiled.names[unit] in model.spares:
         own += model.type_of[compiled.names[unit]].start_failure * _starts(compiled, unit)[:phases]
     own[: 1 + max((p for p in habit.renewed | habit.inspected if p < phases - 1), default=-1)] = 0
-    return own[:, None].repeat(fails.shape[1], axis=1)
+    return np.repeat(own[:, None], fails.shape[1], axis=1)
 
 
 def _starts(compiled: Compiled, unit: int) -> FloatArray:
@@ -98,7 +98,9 @@ class ByPhaseEnd:
         self._model, self._compiled, self._group_of = model, compiled, dynamics.group_of
         self._first = _alike(compiled.solver(len(model.phases) - 1))
         self._known: dict[Hashable, float] = {}
-        self._chances = cache(lambda p: chances_of(model, model.timeline.end_of(p)).ending_at_stop())
+        self._chances = cache(
+            lambda p: chances_of(model, model.timeline.end_of(p)).ending_at_stop()
+        )
 
     @property
     def solves(self) -> int:

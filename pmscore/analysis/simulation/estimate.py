@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import secrets
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
 
@@ -54,13 +55,14 @@ class Simulation:
 
 def simulate(
     model: Model,
-    compiled: Compiled,
+    compiled: Callable[[], Compiled],
     samples: int,
     seed: int | None,
     executor: Executor | None,
     method: str,
     level: float,
 ) -> Simulation:
+    """A mission with events is never compiled, so no limit of the exact solution can stop it."""
     require(model, "simulate")
     samples = as_count(samples, "samples", most=MAX_SAMPLES)
     seed = secrets.randbits(31) if seed is None else as_count(seed, "seed", least=0, most=2**128)
@@ -69,7 +71,7 @@ def simulate(
         raise ModelError(f"level must be between 0 and 1, such as 0.95, not {level:g}")
     # The draws that shape the method are never counted, or the interval would be biased.
     rng = np.random.default_rng([seed, 0])
-    draws = ByEvents(model, rng) if model.features else ByFates(model, compiled, rng)
+    draws = ByEvents(model, rng) if model.features else ByFates(model, compiled(), rng)
     if method == "auto":
         seen, pilot = draws.pilot()
         common = seen >= 10 and seen / pilot >= min(_COMMON, _PLENTY / samples)

@@ -1,4 +1,4 @@
-"""A mission at one stop, seen from one of its subsystems, which can then be changed and solved alone.
+"""A mission at one stop, seen from one subsystem, which can then be changed and solved alone.
 
 This serves where units wait or come back, so that no route has their effects from one pass.
 """
@@ -85,6 +85,9 @@ def first_alike(route: Route) -> dict[int, int]:
 
 def difference(more: FloatArray, less: FloatArray, weight: FloatArray) -> tuple[float, float]:
     """How much likelier failure is in some outcomes (3, cases), and the size of the terms."""
-    failed, works = np.array([more[:2].sum(axis=0), less[:2].sum(axis=0)]), np.array([less[2], more[2]])
+    failed, works = (
+        np.array([more[:2].sum(axis=0), less[:2].sum(axis=0)]),
+        np.array([less[2], more[2]]),
+    )
     terms = np.where(failed.max(axis=0) <= works.max(axis=0), failed, works)
     return float(weight @ (terms[0] - terms[1])), float(weight @ terms.max(axis=0))
