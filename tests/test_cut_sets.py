@@ -15,7 +15,7 @@ from tests.cut_enumeration import labels, mission_cuts, occurred, own_cuts
 from tests.seeded import SEEDS, case
 from tests.support import MISSIONS, close
 
-pytestmark = pytest.mark.filterwarnings("ignore:(no phase uses|type .*(stress|paused))")
+pytestmark = pytest.mark.filterwarnings("ignore:(no phase uses|type .*(stress|paused|waits))")
 
 
 @pytest.mark.parametrize("seed", SEEDS)

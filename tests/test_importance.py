@@ -15,7 +15,7 @@ from tests.support import MISSIONS, close, expected_for
 RECORDED = [p.stem for p in sorted(MISSIONS.glob("*.toml")) if "importance" in expected_for(p.stem)]
 MEASURES = ["birnbaum", "criticality", "raw", "rrw"]
 
-pytestmark = pytest.mark.filterwarnings("ignore:(no phase uses|type .*(stress|paused))")
+pytestmark = pytest.mark.filterwarnings("ignore:(no phase uses|type .*(stress|paused|waits))")
 
 
 @pytest.mark.parametrize("name", RECORDED)
