@@ -80,8 +80,7 @@ class KindWear:
 
     def _met(self, phase: int, age: FloatArray, span: FloatArray) -> FloatArray:
         kind = self._kind.type
-        age, span = np.broadcast_arrays(age, span)
-        met = np.zeros((self._modes, *age.shape))
+        met = np.zeros((self._modes, *np.broadcast_shapes(age.shape, span.shape)))
         with np.errstate(all="ignore"):
             for mode, law in enumerate(kind.modes.values() or [self._model.law_in(kind, phase)]):
                 if law is not None and not is_fixed(law) and self._kind.share:

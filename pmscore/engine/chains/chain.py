@@ -18,6 +18,10 @@ Change = tuple[int, tuple[int, ...], int]  # from a setting, restoring some bank
 _BEFORE = -1  # the setting before the mission
 
 
+class WornSpare(Inexact):
+    """A unit's age would depend on how long it has waited, which no state holds."""
+
+
 class Chain:
     """Each setting has a space of working states, and each change of phase links two of them.
 
@@ -68,11 +72,8 @@ class Chain:
 
     def _check(self, searches: list[Search], found: IntArray) -> None:
         if self._ageing and (waits := set(np.unique(found[:, 1]).tolist()) & set(self._ageing)):
-            raise Inexact(
-                "it waits as a spare and its lifetime is not exponential, which is exact only for "
-                "a standby with one on line, the same members in every phase, no repair and no "
-                "replace_failed",
-                self._ageing[min(waits)],
+            raise WornSpare(
+                "it waits as a spare, and its lifetime is not exponential", self._ageing[min(waits)]
             )
         self._budget.require(2 * sum(search.nbytes for search in searches))
         if sum(search.found.counts[moves.MOVES] for search in searches) > self._max_moves:

@@ -86,7 +86,7 @@ class Cohorts:
             failed = np.arange(self.modes)
             cohort, way = np.divmod(np.arange(self.most * (self.modes + 1)), self.modes + 1)
             alive = self.modes + cohort
-            target = np.where(way < self.modes, way, alive)
+            target: IntArray = np.where(way < self.modes, way, alive)
             entries = np.append(0 * failed, 1 + np.arange(len(way)))[:, None]
             return _Moves(np.append(failed, alive), np.append(failed, target), entries)
         cohort, count = self._members

@@ -16,11 +16,12 @@ import numpy as np
 from pmscore.arrays import BoolArray, FloatArray, IntArray
 from pmscore.engine.budget import Budget, Inexact, OverBudget, TooCostly
 from pmscore.engine.chains.banks import Layout
-from pmscore.engine.chains.chain import Chain
+from pmscore.engine.chains.chain import Chain, WornSpare
 from pmscore.engine.chains.cohorts import Cohorts
 from pmscore.engine.chains.passage import Passage
 from pmscore.engine.chances import Chances
 from pmscore.engine.kernel import expect
+from pmscore.engine.routes.convolution import Convolution, worn_line
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import Subsystem
@@ -47,10 +48,12 @@ class AcrossStates(Route):
         most = request.most_work / STEPS
         try:
             return request.better(cls(request.part, request.planner.budget, request.shared, most))
-        except (TooCostly, Inexact):
-            if request.rival is None:
-                raise
-            return None
+        except (TooCostly, Inexact) as refusal:
+            if request.rival is not None:
+                return None
+            if isinstance(refusal, WornSpare) and (line := worn_line(request.part)):
+                return Convolution(request.part, request.planner.budget, line)  # or it says why not
+            raise
 
     def __init__(
         self,

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pmscore.arrays import FloatArray
+from pmscore.engine.budget import Inexact
 from pmscore.engine.chances import Chances, States
 from pmscore.engine.routes.route import Request, Route
 from pmscore.engine.structure.circuit import Clause, Subsystem
@@ -68,6 +69,7 @@ class Modules(Route):
         for index, (route, stand_ins) in enumerate(self._modules):
             steps = route.outcomes(asked)[1:, np.argsort(order)][:, :, variant]
             alive = steps.sum(axis=0)
+            self._check_lives(stand_ins[0], alive[: n + 1])
             steps = np.where(alive > 0, steps / np.where(alive > 0, alive, 1), [[[1]], [[0]]])
             states |= dict.fromkeys(stand_ins, States(len(chances.whole) + 2 * index, 1))
             rest = steps[:, -1:].repeat(chances.whole.shape[1] - n, axis=1)
@@ -77,3 +79,10 @@ class Modules(Route):
             states, np.concatenate(whole), chances.stops, np.concatenate(partial), kinetics
         )
         return self._outer.outcomes(given)
+
+    def _check_lives(self, unit: int, alive: FloatArray) -> None:
+        """A later life is known only from the chance (phases, cases) of lasting all before it."""
+        assert self._outer.part.circuit.dynamics
+        renewed = self._outer.part.circuit.dynamics.habits[unit].renewed
+        if any(alive[phase + 1].min() < 1e-280 for phase in renewed if phase + 1 < len(alive)):
+            raise Inexact("its standby is all but certain to fail before it is replaced", unit)

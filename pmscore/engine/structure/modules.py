@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from pmscore.engine.structure.circuit import TRUE, Circuit, Clause, Net, Subsystem
-from pmscore.engine.structure.dynamics import Group, Habit
+from pmscore.engine.structure.dynamics import Dynamics, Group, Habit
+
+T = TypeVar("T", bound=Hashable)
 
 
 class Module(NamedTuple):
@@ -23,40 +25,73 @@ def modules_of(part: Subsystem) -> dict[int, Module]:
     if dynamics is None or not groups or groups[0].units.issuperset(part.units):
         return {}
     circuit = part.circuit.copy()
-    owners = _owners(part)
     seen: dict[Group, set[int]] = {group: set() for group in groups}
-    for node in part.nodes:
-        if node in owners:
-            seen[owners[node]].add(node)
-    for node in circuit.below(part.nodes):
-        if node in circuit.gates and node not in owners:
-            for group, view in _views(circuit, node, owners):
-                seen[group].add(view)
+    for group, view in views_of(circuit, part.nodes, _owners(part)):
+        seen[group].add(view)
     modules = {}
     for group, views in seen.items():
         simple = [unit for unit in group.units if circuit.modes[unit] == 1]
         restored = any(dynamics.habits[unit].restored for unit in group.units)
-        if len(views) == 1 and simple and not restored:
+        # A chain follows renewals at no cost, but a convolution cannot take in the other units.
+        fails_once = not restored or (is_worn(group, dynamics) and renewals_of(group, dynamics))
+        if len(views) == 1 and simple and fails_once:
             modules[min(simple)] = Module(circuit, group, *views)
     return modules
 
 
+def is_worn(group: Group, dynamics: Dynamics) -> bool:
+    """Whether some unit's age may depend on how long it has waited."""
+    return any(dynamics.habits[unit].timed and dynamics.habits[unit].rests for unit in group.units)
+
+
+def renewals_of(group: Group, dynamics: Dynamics) -> frozenset[int] | None:
+    """The phases at whose end a group starts afresh, or None if it comes back in other ways."""
+    habits = {unit: dynamics.habits[unit] for unit in group.units}
+    if any(habit.repaired or habit.inspected for habit in habits.values()):
+        return None
+    renewed = frozenset[int]().union(*(habit.renewed for habit in habits.values()))
+    for habit in habits.values():
+        if habit.renewed != renewed and (habit.demands or len(habit.still) < len(group.duties)):
+            return None
+    if any(habit.broken for habit in habits.values()):  # a spare may run on through a renewal
+        starting = {unit for unit, habit in habits.items() if habit.starts}
+        for phase in renewed - {len(dynamics.stated) - 1}:
+            old, new = (group.duties[stated] for stated in dynamics.stated[phase : phase + 2])
+            if starting & new.waiting & (old.waiting | old.running):
+                return None
+    return renewed
+
+
 def _owners(part: Subsystem) -> dict[int, Group]:
-    """The group of each node that depends on one group alone."""
-    circuit = part.circuit
-    assert circuit.dynamics
-    owners: dict[int, Group] = {}
-    for node in circuit.below(part.nodes):
+    assert part.circuit.dynamics
+    return owners_of(part.circuit, part.nodes, part.circuit.dynamics.group_of)
+
+
+def owners_of(circuit: Circuit, roots: Iterable[int], of_unit: Mapping[int, T]) -> dict[int, T]:
+    """The owner of each node whose units all have the same one."""
+    owners: dict[int, T] = {}
+    for node in circuit.below(roots):
         if gate := circuit.gates.get(node):
-            group, *others = {owners.get(item) for item in gate.inputs}
+            owner, *others = {owners.get(item) for item in gate.inputs}
         else:
-            group, others = circuit.dynamics.group_of.get(circuit.unit_of[node]), []
-        if group and not others:
-            owners[node] = group
+            owner, others = of_unit.get(circuit.unit_of[node]), []
+        if owner and not others:
+            owners[node] = owner
     return owners
 
 
-def _views(circuit: Circuit, node: int, owners: Mapping[int, Group]) -> list[tuple[Group, int]]:
+def views_of(
+    circuit: Circuit, roots: Collection[int], owners: Mapping[int, T]
+) -> list[tuple[T, int]]:
+    """The nodes through which the roots see each owner. The circuit may gain gates."""
+    views = [(owners[node], node) for node in roots if node in owners]
+    for node in circuit.below(roots):
+        if node in circuit.gates and node not in owners:
+            views += _views(circuit, node, owners)
+    return views
+
+
+def _views(circuit: Circuit, node: int, owners: Mapping[int, T]) -> list[tuple[T, int]]:
     """What a gate sees of each group.
 
     An "and" or an "or" sees a group's inputs as one, as they may have melted into it.
@@ -64,7 +99,7 @@ def _views(circuit: Circuit, node: int, owners: Mapping[int, Group]) -> list[tup
     gate = circuit.gates[node]
     if isinstance(gate, Net) or 1 < gate.k < len(gate.inputs):
         return [(owners[item], item) for item in gate.inputs if item in owners]
-    own: dict[Group, list[int]] = {}
+    own: dict[T, list[int]] = {}
     for item in gate.inputs:
         if item in owners:
             own.setdefault(owners[item], []).append(item)
@@ -81,7 +116,8 @@ def with_stand_ins(
     kinds, habits, fresh = list(circuit.kinds), list(dynamics.habits), max(circuit.kinds) + 1
     for kind, stand_ins in enumerate(alike, fresh):
         for unit in stand_ins:
-            kinds[unit], habits[unit] = kind, Habit()
+            renewed = renewals_of(modules[unit].group, dynamics)
+            kinds[unit], habits[unit] = kind, Habit(renewed=renewed or frozenset())
     variable = {module.group: circuit.first[unit] for unit, module in modules.items()}
     group_of = {unit: group for unit, group in dynamics.group_of.items() if group not in variable}
     circuit.kinds, circuit.dynamics = kinds, replace(dynamics, habits=habits, group_of=group_of)
