@@ -86,7 +86,7 @@ class Cohorts:
             failed = np.arange(self.modes)
             cohort, way = np.divmod(np.arange(self.most * (self.modes + 1)), self.modes + 1)
             alive = self.modes + cohort
-            target: IntArray = np.where(way < self.modes, way, alive)
+            target = np.where(way < self.modes, way, alive)
             entries = np.append(0 * failed, 1 + np.arange(len(way)))[:, None]
             return _Moves(np.append(failed, alive), np.append(failed, target), entries)
         cohort, count = self._members
@@ -98,8 +98,8 @@ class Cohorts:
             left[:, place] = survivors
         cohort, count = cohort[source], count[source]
         entries = ((cohort - 1) * (self.size + 1) + count) * (self.size + 1) + left + 1
-        target = self._number(cohort, left, self.size - left.sum(axis=1))
-        return _Moves(source, target, np.where(count > 0, entries, 0))
+        after = self._number(cohort, left, self.size - left.sum(axis=1))
+        return _Moves(source, after, np.where(count > 0, entries, 0))
 
     def _table(self, steps: FloatArray) -> FloatArray:
         """By case: 1, then for each cohort the chance that so many of so many survive."""
