@@ -9,6 +9,7 @@ from pmscore.report.diagrams import plot_diagram
 from pmscore.report.heat_map import plot_signature
 from pmscore.report.kinds import plot
 from pmscore.report.page import write_report
+from pmscore.report.risk import plot_risk
 
 __all__ = [
     "plot",
@@ -16,6 +17,7 @@ __all__ = [
     "plot_importance",
     "plot_losses",
     "plot_reliability",
+    "plot_risk",
     "plot_signature",
     "plot_unreliability",
     "write_report",

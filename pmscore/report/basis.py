@@ -17,9 +17,10 @@ from pmscore.mission import Mission
 from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law
 from pmscore.model.network import Network
-from pmscore.model.schedule import phases_in, steps_in
+from pmscore.model.schedule import phases_in
 from pmscore.model.units import as_given
 from pmscore.report.content import Bullets, Heading, Item, Listing, Missing, PageTable
+from pmscore.report.maintenance import is_maintained
 
 _MOST_ROWS, _MOST_LAWS, _MOST_NAMED = 100, 12, 12
 _PRINTED_LINES, _PRINTED_LETTERS = 150, 6_000
@@ -53,11 +54,6 @@ def _restoring(mission: Mission) -> str:
     if not is_maintained(mission):
         return ", and nothing is repaired or replaced"
     return ". Nothing is repaired or replaced but as stated, and nothing mends a lost mission"
-
-
-def is_maintained(mission: Mission) -> bool:
-    replaces = (step.replace or step.replace_failed for step in steps_in(mission.schedule))
-    return any(replaces) or any(kind.repair for kind in mission.types)
 
 
 def _while_idle(mission: Mission) -> Iterator[str]:

@@ -15,6 +15,7 @@ from pmscore.report.bars import plot_importance, plot_losses
 from pmscore.report.curves import plot_reliability, plot_unreliability
 from pmscore.report.diagrams import plot_diagram
 from pmscore.report.heat_map import plot_signature
+from pmscore.report.risk import plot_risk
 
 
 def _signature(
@@ -31,6 +32,7 @@ KINDS: Mapping[str, Callable[..., Axes]] = {
     "reliability": plot_reliability,
     "unreliability": plot_unreliability,
     "losses": plot_losses,
+    "risk": plot_risk,
     "importance": plot_importance,
     "diagram": plot_diagram,
     "signature": _signature,

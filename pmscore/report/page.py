@@ -18,6 +18,7 @@ from pmscore.mission import Mission
 from pmscore.report import basis, destination, numerals, structure
 from pmscore.report.content import Caution, Item, Missing, within_reach
 from pmscore.report.figures import house_style
+from pmscore.report.maintenance import is_maintained, maintenance
 from pmscore.report.results import Results
 
 SUFFIXES = (".html", ".htm")
@@ -87,6 +88,8 @@ def _sections(mission: Mission) -> dict[str, list[Item]]:
         sections["Reliability over time"] = within_reach("The curve", results.curves)
         sections["What to improve"] = results.what_to_improve()
         sections["Where the mission is lost"] = list(results.where_lost())
+    if is_maintained(mission):
+        sections["Maintenance"] = list(maintenance(mission, solved=results is not None))
     if votes := list(structure.redundancy(mission)):
         sections["Redundancy"] = votes
     sections["Block diagrams"] = list(

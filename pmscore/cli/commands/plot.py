@@ -1,4 +1,4 @@
-"""A picture as PNG, SVG or PDF: R(t), the losses, a diagram, importance or the signature."""
+"""A picture as PNG, SVG or PDF: R(t), losses, risk, a diagram, importance or the signature."""
 
 from __future__ import annotations
 
@@ -15,11 +15,12 @@ if TYPE_CHECKING:
     from pmscore.mission import Mission
 
 _CURVES = ("reliability", "unreliability")
-_KINDS = (*_CURVES, "losses", "diagram", "importance", "signature")
+_KINDS = (*_CURVES, "losses", "risk", "diagram", "importance", "signature")
 _APPLIES_TO = {
     "band": _CURVES,
     "to_scale": _CURVES,
     "phase": ("diagram", "signature"),
+    "cycle": ("risk",),
     "groups": ("signature",),
     "by": ("importance",),
     "measure": ("importance",),
@@ -37,6 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add(
         "--phase", metavar="NAME", help="the diagram's (default: all) or the signature's (the last)"
     )
+    add("--cycle", metavar="NAME", help="whose risk (default: the one that runs most often)")
     add("--groups", choices=("meta", "pooled"), type=str.lower, help="what the signature counts")
     add("--by", choices=("component", "type", "phase"), type=str.lower, help="whose importance")
     add("--measure", help="criticality (the default), birnbaum, raw, rrw or fussell_vesely")
@@ -61,7 +63,7 @@ def run(args: argparse.Namespace) -> None:
 
 def _plot(mission: Mission, args: argparse.Namespace) -> Axes:
     from pmscore.display.stages import phase_stages
-    from pmscore.report import bars, curve_points, curves, diagrams, figures, heat_map
+    from pmscore.report import bars, curve_points, curves, diagrams, figures, heat_map, risk
 
     top = bars.TOP if args.top is None else args.top
     if args.kind == "diagram":
@@ -69,6 +71,8 @@ def _plot(mission: Mission, args: argparse.Namespace) -> Axes:
     if args.kind == "signature":
         grid = heat_map.grid_of(mission.signature(args.phase, args.groups or "meta"))
         return heat_map.draw_grid(grid, figures.new_axes(grid.size))
+    if args.kind == "risk":
+        return risk.plot_risk(mission, figures.new_axes(risk.SIZE), cycle=args.cycle)
     if args.kind == "losses":
         ax = figures.new_axes(bars.size_for(min(top, len(phase_stages(mission)))))
         return bars.plot_losses(mission, ax, top=top)
