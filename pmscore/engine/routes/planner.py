@@ -11,6 +11,7 @@ from pmscore.engine.kernel import use_compiled
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.across_phases import AcrossPhases
 from pmscore.engine.routes.across_states import AcrossStates
+from pmscore.engine.routes.convolution import Convolution
 from pmscore.engine.routes.lives import Lives
 from pmscore.engine.routes.modules import Modules
 from pmscore.engine.routes.route import Request, Route, blaming
@@ -25,6 +26,7 @@ ROUTES: list[type[Route]] = [
     Modules,
     Subsystems,
     Lives,
+    Convolution,
     AcrossStates,
     AcrossComponents,
 ]
