@@ -128,6 +128,15 @@ class Forcing(Aim):
 
     def __init__(self, goal: Goal, cuts: list[tuple[int, ...]]) -> None:
         super().__init__(goal, cuts)
+        # The member that comes back soonest is the likeliest to fail last. It need not stay down,
+        # so it counts by all its failures in a spell of the next soonest.
+        spells = goal.spells[self.clocks]
+        order = np.lexsort((spells, self._owner))
+        ends = self.sizes.cumsum()[self.sizes > 0]
+        last = order[ends - 1]
+        others = np.where(self.sizes[self.sizes > 0] > 1, spells[order[ends - 2 + (ends < 2)]], 1)
+        self.probability[last] *= np.where(self.restored[last], spells[last] / others, 1)
+        self.spells[self._owner[last]] = others
         self.gain = np.log(_DOWN / self.probability)
 
     def log_bounds(self) -> FloatArray:

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from pmscore.arrays import IntArray
+from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.events.follower import Follower
 from pmscore.engine.events.records import NETWORK, STANDBY, Process
 from pmscore.engine.events.wiring import Wiring
@@ -58,7 +58,8 @@ def survey(follower: Follower, wiring: Wiring, rng: np.random.Generator) -> Iter
     large = sum(len(t.variables) for t in targets.values() if len(t.variables) > FEW_VARIABLES)
     last_pass = np.zeros(len(wiring.roots), np.int64)
     np.maximum.at(last_pass, p.passes["edge"] - p.nodes["first"][-1], np.arange(len(p.passes)))
-    bonds, spells = _bonds(p, wiring, len(envelope.kind)), envelope.spells[envelope.kind]
+    bonds = _bonds(p, wiring, len(envelope.kind))
+    spells = _spells(envelope, bonds)
     with Progress("finding the likely failures", len(targets)) as progress:
         for clause, target in targets.items():
             if target.fails((target.chances > 0)[:, None])[0]:
@@ -66,6 +67,15 @@ def survey(follower: Follower, wiring: Wiring, rng: np.random.Generator) -> Iter
                 goal = Goal(clause, int(last), hazard, spells, envelope.kind, envelope.restored)
                 yield _study(goal, target, bonds, large, rng)
             progress.advance()
+
+
+def _spells(envelope: Envelope, bonds: IntArray) -> FloatArray:
+    """By failure clock, about how many times over it could meet its peak hazard."""
+    totals, peaks = envelope.totals[envelope.kind], envelope.peaks.max(axis=1)[envelope.kind]
+    # A spare starts as often as those bound to it fail, which its own hazard does not show.
+    failures = np.bincount(bonds + 1, totals)[bonds + 1]
+    starts = np.minimum(envelope.restarts[envelope.kind], 1 + failures)
+    return np.asarray(np.maximum(totals / np.where(peaks > 0, peaks, 1), np.maximum(starts, 1)))
 
 
 def _study(

@@ -23,7 +23,8 @@ class Envelope:
     """Failure clocks that fare alike share a `kind`.
 
     `peaks[kind, root]` is the most hazard that one has met, and not been rid of, in any phase with
-    that structure. `spells[kind]` is about how many times over it could do so in the mission.
+    that structure. `totals[kind]` is all that it meets in the mission, and `restarts[kind]` how
+    often it could fail to start again, were the units before it to fail as often.
     """
 
     def __init__(self, follower: Follower, wiring: Wiring) -> None:
@@ -53,8 +54,9 @@ class Envelope:
                 rate = self._repair_rate(repairs) if mending else np.zeros(len(p.passes))
                 leaps = self._starts(role, p.units["start"][starter] if any(role) else 0)
                 found.append(self._summary(clock, follower.ages[clock], renewals, rate, leaps))
-        summaries = np.array(found).reshape(len(found), len(wiring.roots) + 1)
-        self.peaks, self.spells = summaries[:, :-1], summaries[:, -1]
+        summaries = np.array(found).reshape(len(found), len(wiring.roots) + 2)
+        self.peaks = summaries[:, :-2]
+        self.totals, self.restarts = summaries[:, -2:].T
 
     def _renewal_table(self) -> tuple[IntArray, IntArray]:
         """What each distinct maintenance does to each unit, and the one before each pass."""
@@ -86,7 +88,7 @@ class Envelope:
     def _summary(
         self, clock: int, age: float, renewals: IntArray, repair: FloatArray, starts: FloatArray
     ) -> FloatArray:
-        """Its peak under each root, and then its spells."""
+        """Its peak under each root, and then its total and its restarts."""
         p, renewed = self._p, renewals[self._renewal_of]
         settings = p.settings[p.setting_of[p.passes["stated"], clock]]
         span = settings["running"] * self._durations
@@ -113,11 +115,8 @@ class Envelope:
             held = np.cumsum(met + leaps) * 1.0001  # a bound, whatever the rounding
         peaks = np.zeros(p.nodes["end"][-1] - p.nodes["first"][-1])
         np.maximum.at(peaks, self._root, held)
-        # A spare may start as often as others fail, which its own hazard does not show.
-        spells = max((met + leaps).sum() / (held.max() or 1), 1)
-        if starts.any():
-            spells = max(spells, repair @ self._durations + np.count_nonzero(renewed))
-        return np.append(peaks, spells)
+        restarts = repair @ self._durations + np.count_nonzero(renewed) if starts.any() else 0
+        return np.append(peaks, [(met + leaps).sum(), restarts])
 
     def _hazards(self, curve: int, ages: FloatArray, span: FloatArray, recurs: bool) -> FloatArray:
         def total(ages: FloatArray) -> FloatArray:

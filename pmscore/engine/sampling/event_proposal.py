@@ -42,7 +42,7 @@ class EventProposal:
         self._ends = np.cumsum([1] + [len(aim.sizes) for aim in self._aims])
         self._log_scale = max(log_sum(np.array([f.log_bound for f in findings])), -600)
         self._log_estimate = -math.inf
-        self.steps, self.most_steps = steps, 1e3 * steps + 1e6
+        self.steps, self.most_steps = steps, 1e3 * steps + 1e7
         with Progress("tuning the draws", _TRIALS) as progress:
             for _ in range(_TRIALS):
                 untuned = self._matter() & ~np.array([aim.is_tuned for aim in self._aims], bool)
@@ -94,7 +94,7 @@ class EventProposal:
         if explored is not None:
             shares = 0.25 * shares + 0.75 * self._spread(explored)
         mixture = self._mixture(shares)
-        out = self._follower.follow(mixture, rng, draws, self.most_steps / 10, learning=True)
+        out = self._follower.follow(mixture, rng, draws, self.most_steps / 100, learning=True)
         for aim, first, end in zip(self._aims, self._ends, self._ends[1:], strict=False):
             members = out.members[mixture.sources["first"][first] : mixture.sources["end"][end - 1]]
             aim.learn(out.sources[first:end], members)
