@@ -17,3 +17,9 @@ example1 <- createMission(
 example1Reliability <- exp(-3e-3) * exp(-2e-3) * (1 - expm1(-2e-3)^2)
 
 expectClose <- function(actual, expected) expect_equal(actual, expected, tolerance = 1e-11)
+
+offScreen <- function(code) {
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  code
+}

@@ -1,9 +1,3 @@
-offScreen <- function(code) {
-  grDevices::pdf(NULL)
-  on.exit(grDevices::dev.off())
-  code
-}
-
 test_that("phases that take turns share one label", {
   spans <- spansOf(c("up", "up", "sun[1]", "dark[1]", "sun[2]", "dark[2]", "down"))
   expect_equal(spans, list(first = c(1, 3, 7), last = c(2, 6, 7), label = c("up", "sun, dark", "down")))

@@ -99,7 +99,7 @@ test_that("durations and times may state their units", {
   expectClose(missionReliability(mission, as.difftime(1:2, units = "days"))$t, c(24, 48))
 })
 
-test_that("a law's parameters need their names", {
+test_that("a distribution's parameters need their names", {
   expect_error(lifetime("exponential", 0.01), "name each parameter")
   expect_error(lifetime("weibull", shape = 2, 500), "name each parameter")
 })
