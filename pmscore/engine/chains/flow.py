@@ -12,13 +12,13 @@ import numpy as np
 
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.chains.space import Space
-from pmscore.engine.kernel import inlined, kernel
+from pmscore.engine.kernel import borrowing, kernel
 
 MOST_JUMPS = 400.0  # expected in one stretch, so that exp(-jumps) is far from underflow
 _NEGLIGIBLE = 1e-16
 
 
-@inlined
+@borrowing
 def _weigh(space: Space, rates: FloatArray, weights: FloatArray, out: FloatArray) -> float:
     """Fill each move's rate or chance, and each steady state's total rate. Gives the greatest."""
     for move in range(len(weights)):
@@ -33,9 +33,10 @@ def _weigh(space: Space, rates: FloatArray, weights: FloatArray, out: FloatArray
     return fastest
 
 
-@inlined
+@borrowing
 def _spread(
-    space: Space,
+    first: IntArray,
+    targets: IntArray,
     weights: FloatArray,
     x: FloatArray,
     scale: float,
@@ -44,12 +45,33 @@ def _spread(
     y: FloatArray,
 ) -> None:
     """Add to `y` what leaves some states. For those that last no time, `x` is `y` itself."""
-    first, moves = space.first, space.moves
     for state in range(start, end):
         mass = x[state] * scale
         if mass:
-            for move in range(first[state], first[state + 1]):
-                y[np.uint32(moves[move, 0])] += mass * weights[move]
+            # Unsigned indices spare the test for a count from the end.
+            for move in range(np.uint64(first[state]), np.uint64(first[state + 1])):
+                y[np.uint32(targets[move])] += mass * weights[move]
+
+
+@borrowing
+def _condense(space: Space, weights: FloatArray, first: IntArray, targets: IntArray) -> None:
+    """Rewrite the moves in place, with one at most from each state to a lost mission.
+
+    In a large chain most moves lead there.
+    """
+    n, kept = len(first) - 1, 0
+    for state in range(n):
+        lost = 0.0
+        for move in range(space.first[state], space.first[state + 1]):
+            if space.moves[move, 0] == n:
+                lost += weights[move]
+            elif weights[move]:
+                targets[kept], weights[kept] = space.moves[move, 0], weights[move]
+                kept += 1
+        if lost:
+            targets[kept], weights[kept] = n, lost
+            kept += 1
+        first[state + 1] = kept
 
 
 @kernel
@@ -66,7 +88,7 @@ def enter(
         y[:] = 0.0
         for state in range(len(link)):
             y[link[state]] += x[column, state]
-        _spread(space, weights, y, 1.0, steady, n, y)
+        _spread(space.first, space.moves[:, 0], weights, y, 1.0, steady, n, y)
         for state in range(steady):
             result[column, state] = y[state]
         result[column, steady] = y[n]
@@ -93,8 +115,8 @@ def slope(space: Space, x: FloatArray, rates: FloatArray, variant: IntArray) -> 
         if column == 0 or variant[column] != variant[column - 1]:
             _weigh(space, rates[variant[column]], weights, out)
         y[:] = 0.0
-        _spread(space, weights, x[column], 1.0, 0, steady, y)
-        _spread(space, weights, y, 1.0, steady, n, y)
+        _spread(space.first, space.moves[:, 0], weights, x[column], 1.0, 0, steady, y)
+        _spread(space.first, space.moves[:, 0], weights, y, 1.0, steady, n, y)
         for state in range(steady):
             result[column, state] = y[state] - x[column, state] * out[state]
         result[column, steady] = y[n]
@@ -113,6 +135,7 @@ def uniformise(
     n, steady = len(space.first) - 1, space.steady
     weights, out = np.zeros(len(space.moves)), np.zeros(steady)
     now, after = np.zeros(n + 1), np.zeros(n + 1)
+    first, targets = np.zeros(n + 1, np.int64), np.zeros(len(space.moves), np.int32)
     weighed, pace = -1, 0.0
     for column in range(len(x)):
         total, mass = x[column], 0.0
@@ -123,6 +146,7 @@ def uniformise(
         if variant[column] != weighed:
             weighed = variant[column]
             pace = 1.02 * _weigh(space, rates[weighed], weights, out)  # above all: no state empties
+            _condense(space, weights, first, targets)
         jumps = pace * spans[weighed]
         share = math.exp(-jumps)
         for state in range(steady):
@@ -137,8 +161,8 @@ def uniformise(
             after[n] = now[n]
             for state in range(steady):
                 after[state] = now[state] * (1 - out[state] / pace)
-            _spread(space, weights, now, 1 / pace, 0, steady, after)
-            _spread(space, weights, after, 1.0, steady, n, after)
+            _spread(first, targets, weights, now, 1 / pace, 0, steady, after)
+            _spread(first, targets, weights, after, 1.0, steady, n, after)
             now, after = after, now
             lost += share * now[n]
             done = step > jumps and share * now[n] <= _NEGLIGIBLE * lost

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pmscore.arrays import IntArray
-from pmscore.engine.kernel import inlined, kernel
+from pmscore.engine.kernel import borrowing, kernel
 
 # The columns of Rules.banks. WERE and TRIED are places in a state, or -1.
 SIZE, MODES, WERE, TRIED, SLOT, CHANNEL, DUTY, WEARS, WEARS_WAITING, REPAIRED, STRIKES = range(11)
@@ -56,51 +56,57 @@ class Found(NamedTuple):
     counts: IntArray
 
 
-@inlined
+@borrowing
 def _alive(banks: IntArray, state: IntArray, bank: int) -> int:
     return max(int(banks[bank, SIZE]) - int(state[bank]), 0)
 
 
-@inlined
-def _connected(rules: Rules, gate: int, slots: IntArray) -> int:
-    first, end = rules.gates[gate, 1], rules.gates[gate + 1, 1]
-    reached = np.zeros(end - first + 2, np.bool_)
-    reached[-1] = grown = True
-    while grown and not reached[-2]:
+@borrowing
+def _connected(rules: Rules, gate: int, slots: IntArray, spare: int) -> int:
+    """The slots from `spare` on mark what is reached: the target, the source, then each input."""
+    first, end, marks = rules.gates[gate, 1], rules.gates[gate + 1, 1], spare + 2
+    for vertex in range(-2, end - first):
+        slots[marks + vertex] = vertex == -1
+    grown = True
+    while grown and not slots[spare]:
         grown = False
         for link in range(rules.gates[gate, 2], rules.gates[gate + 1, 2]):
             tail, head = rules.links[link, 0], rules.links[link, 1]
-            if (
-                reached[tail]
-                and not reached[head]
-                and (head < 0 or slots[rules.inputs[first + head]])
-            ):
-                reached[head] = grown = True
-    return 1 if reached[-2] else 0
+            fresh = slots[marks + tail] and not slots[marks + head]
+            if fresh and (head < 0 or slots[rules.inputs[first + head]]):
+                slots[marks + head], grown = 1, True
+    return int(slots[spare])
 
 
-@inlined
+@borrowing
 def _works(rules: Rules, state: IntArray, slots: IntArray) -> bool:
-    banks, gates, inputs = rules.banks, rules.gates, rules.inputs
+    banks = rules.banks
     for bank in range(len(banks) - 1):
         if banks[bank, MODES] == 1:
             slots[banks[bank, SLOT]] = banks[bank, SIZE] - state[bank]
         else:
             for mode in range(banks[bank, MODES]):
                 slots[banks[bank, SLOT] + mode] = state[bank] != mode + 1
-    slot = banks[-1, SLOT]
+    return _holds(rules, slots)
+
+
+@borrowing
+def _holds(rules: Rules, slots: IntArray) -> bool:
+    """Given the banks' slots, fill the gates'."""
+    gates, inputs, slot = rules.gates, rules.inputs, rules.banks[-1, SLOT]
+    end = slot + len(gates) - 1
     for gate in range(len(gates) - 1):
         if gates[gate, 0] < 0:
-            slots[slot + gate] = _connected(rules, gate, slots)
+            slots[slot + gate] = _connected(rules, gate, slots, end)
         else:
             total = 0
             for i in range(gates[gate, 1], gates[gate + 1, 1]):
-                total += slots[inputs[i]]
+                total += slots[np.uint64(inputs[np.uint64(i)])]
             slots[slot + gate] = total >= gates[gate, 0]
-    return bool(slots[-1])
+    return bool(slots[end - 1])
 
 
-@inlined
+@borrowing
 def _assign(rules: Rules, state: IntArray, slots: IntArray, runs: IntArray, acts: IntArray) -> None:
     """Fill `runs` (2, banks): how many run, and how many of those do so other than as spares."""
     banks, standbys, members = rules.banks, rules.standbys, rules.members
@@ -126,7 +132,7 @@ def _assign(rules: Rules, state: IntArray, slots: IntArray, runs: IntArray, acts
                 runs[1, bank] = max(runs[1, bank], n if level == RUNS else 0)
 
 
-@inlined
+@borrowing
 def _untried(banks: IntArray, state: IntArray) -> int:
     """The first bank with something to be tried, or -1."""
     for bank in range(len(banks) - 1):
@@ -135,7 +141,7 @@ def _untried(banks: IntArray, state: IntArray) -> int:
     return -1
 
 
-@inlined
+@borrowing
 def _settle(rules: Rules, state: IntArray, slots: IntArray, runs: IntArray, acts: IntArray) -> int:
     """Note which spares must now start, and say what kind of state that makes it."""
     banks = rules.banks
@@ -160,12 +166,17 @@ def _settle(rules: Rules, state: IntArray, slots: IntArray, runs: IntArray, acts
     return kind
 
 
-@inlined
-def _place(states: IntArray, table: IntArray, salt: IntArray, state: IntArray) -> int:
-    """Where in the table a state is, or would go."""
+@borrowing
+def _hash(salt: IntArray, state: IntArray) -> int:
     mixed = 0
     for i in range(len(state)):
         mixed += salt[i] * state[i]
+    return int(mixed)
+
+
+@borrowing
+def _place(states: IntArray, table: IntArray, mixed: int, state: IntArray) -> int:
+    """Where in the table a state with this hash is, or would go."""
     place = (mixed ^ mixed >> 17) & len(table) - 1
     while table[place]:
         known, i = table[place] - 1, 0
@@ -177,19 +188,12 @@ def _place(states: IntArray, table: IntArray, salt: IntArray, state: IntArray) -
     return int(place)
 
 
-@inlined
-def _reach(
-    rules: Rules, found: Found, state: IntArray, slots: IntArray, runs: IntArray, acts: IntArray
-) -> int:
-    """The number of the state that this one settles to, which is added if it is new."""
-    if len(state) == len(rules.banks):  # nothing is ever tried, so a known state is settled
-        known = found.table[_place(found.states, found.table, rules.salt, state)]
-        if known:
-            return int(known) - 1
-    kind = _settle(rules, state, slots, runs, acts)
+@borrowing
+def _number(found: Found, state: IntArray, mixed: int, kind: int) -> int:
+    """That of a settled state with this hash, which is added if it is new."""
     if kind == LOST:
         return LOST
-    place = _place(found.states, found.table, rules.salt, state)
+    place = _place(found.states, found.table, mixed, state)
     if not found.table[place]:
         new = found.counts[STATES]
         for i in range(len(state)):
@@ -199,13 +203,13 @@ def _reach(
     return int(found.table[place]) - 1
 
 
-@inlined
+@borrowing
 def _offer(options: IntArray, n: int, bank: int, channel: int, count: int) -> int:
     options[n, 0], options[n, 1], options[n, 2] = bank, channel, count
     return n + 1 if count > 0 else n
 
 
-@inlined
+@borrowing
 def _options(banks: IntArray, state: IntArray, runs: IntArray, options: IntArray) -> int:
     """Fill `options` with a state's moves (bank, its channel, count), and say how many."""
     n, bank = 0, _untried(banks, state)
@@ -224,7 +228,7 @@ def _options(banks: IntArray, state: IntArray, runs: IntArray, options: IntArray
     return n
 
 
-@inlined
+@borrowing
 def _move(rules: Rules, state: IntArray, bank: int, channel: int) -> None:
     banks = rules.banks
     were = banks[bank, WERE]
@@ -255,12 +259,14 @@ def explore(rules: Rules, found: Found, entering: IntArray, most: int) -> IntArr
     There must be room for those that enter. It stops early where `found` might fill up.
     """
     banks, counts = rules.banks, found.counts
-    slots = np.zeros(banks[-1, SLOT] + len(rules.gates) - 1, np.int64)
+    slots = np.zeros(banks[-1, SLOT] + len(rules.gates) + len(rules.inputs) + 1, np.int64)
     slots[1] = 1
     runs, acts = np.zeros((2, len(banks)), np.int64), np.zeros(len(rules.standbys) - 1, np.int64)
     options = np.zeros((banks[-1, CHANNEL] + 1, 3), np.int64)
     state = np.zeros(found.states.shape[1], np.int64)
-    numbers = np.zeros(len(entering), np.int64)
+    numbers, mixed = np.zeros(len(entering), np.int64), 0
+    # If nothing is tried or struck and there are no modes, a move changes one count by one.
+    plain = len(state) == len(banks) == banks[-1, SLOT] - 1 and not len(rules.struck)
     for turn in range(len(entering) + most):
         source, n = counts[DONE], 1
         enters = turn < len(entering)
@@ -270,17 +276,27 @@ def explore(rules: Rules, found: Found, entering: IntArray, most: int) -> IntArr
                 break
             for i in range(len(state)):
                 state[i] = found.states[source, i]
-            if len(acts) and not found.passing[source]:
+            if plain or (len(acts) and not found.passing[source]):
                 _works(rules, state, slots)
                 _assign(rules, state, slots, runs, acts)
-            n = _options(banks, state, runs, options)
+            n, mixed = _options(banks, state, runs, options), _hash(rules.salt, state)
         for option in range(n):
-            for i in range(len(state)):
-                state[i] = entering[turn, i] if enters else found.states[source, i]
             bank, channel = options[option, 0], options[option, 1]
-            if not enters:
-                _move(rules, state, bank, channel)
-            target = _reach(rules, found, state, slots, runs, acts)
+            if plain and not enters:
+                step = -1 if channel == REPAIR else 1
+                state[bank] += step
+                slots[banks[bank, SLOT]] -= step
+                kind = STEADY if step < 0 or _holds(rules, slots) else LOST
+                target = _number(found, state, mixed + step * rules.salt[bank], kind)
+                state[bank] -= step
+                slots[banks[bank, SLOT]] += step
+            else:
+                for i in range(len(state)):
+                    state[i] = entering[turn, i] if enters else found.states[source, i]
+                if not enters:
+                    _move(rules, state, bank, channel)
+                kind = _settle(rules, state, slots, runs, acts)
+                target = _number(found, state, _hash(rules.salt, state), kind)
             if enters:
                 numbers[turn] = target
             elif target != source:
@@ -298,4 +314,4 @@ def explore(rules: Rules, found: Found, entering: IntArray, most: int) -> IntArr
 def index(states: IntArray, table: IntArray, salt: IntArray) -> None:
     """Enter some states in an empty table."""
     for number in range(len(states)):
-        table[_place(states, table, salt, states[number])] = number + 1
+        table[_place(states, table, _hash(salt, states[number]), states[number])] = number + 1

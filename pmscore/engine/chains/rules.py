@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -38,9 +39,8 @@ class Rulebook:
             len(self._struck),
         )
         self.width, self.channels = width + 1, channel
-        self._salt = np.array(
-            [(i + 1) ** 3 * 2_654_435_761 % 2**31 | 1 for i in range(self.width)], np.int64
-        )
+        salts = random.Random(0)  # any pattern in them would make the sums of states collide
+        self._salt = np.array([salts.getrandbits(36) for _ in range(self.width)], np.int64)
 
     def _banks_of(self, units: Iterable[int]) -> list[int]:
         return sorted({self._bank_of[unit] for unit in units if unit in self._bank_of})
