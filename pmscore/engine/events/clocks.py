@@ -70,10 +70,10 @@ def touch(s: State, clock: int) -> None:
 @borrowing
 def boost(s: State, clock: int) -> float:
     """By how much the importance would grow if a clock struck."""
-    c, lift = s.clocks[clock], s.progress[0]["lift"]
-    if c["held"] or not c["gain"]:
+    c, now = s.clocks[clock], s.progress[0]
+    if c["held"] or not c["gain"] or now["time"] < now["deadline"] - c["window"]:
         return 1.0
-    return math.exp(max(lift + c["gain"], 0.0) - max(lift, 0.0))
+    return math.exp(max(now["lift"] + c["gain"], 0.0) - max(now["lift"], 0.0))
 
 
 @borrowing
@@ -102,6 +102,9 @@ def set_alarms(p: Process, s: State, rng: np.random.Generator) -> None:
                 c["due"] = along(p, c["curve"], 1, c["base"] + (c["threshold"] - c["met"]))
                 c["moved"] = False
             time = now["time"] + max(c["due"] - c["age"], 0.0) / c["speed"]
+        c["opens"] = c["gain"] > 0 and now["time"] < now["deadline"] - c["window"] <= time
+        if c["opens"]:
+            time = now["deadline"] - c["window"]
         if time > p.passes[-1]["until"]:
             time = math.inf
         place = len(s.clocks) + clock

@@ -44,10 +44,12 @@ EDGE = _record(integers="parent child first_link end_link", flags="spare live")
 # `age` was reached at the time `since`, and `met` at the cumulative hazard `base`. It is `due` at
 # an age. `held` counts the units that it has failed, and that are still down. `leap` is the hazard
 # of a demand. `gain` is the log of the importance of its failure, and `boost` its hazard's factor.
+# The gain counts only within `window` of the end of a pass, and its alarm may be for when that
+# `opens`. It was last `struck_at` a time in a pass that ended at `deadline`.
 CLOCK_STATE = _record(
-    "age since speed base met threshold due leap gain boost",
+    "age since speed base met threshold due leap gain boost window struck_at deadline",
     "setting curve held next_stale next_demand",
-    "stale redraw moved on_start",
+    "stale redraw moved on_start opens",
 )
 # A gate counts its true inputs. A standby's true members before the edge `frontier` are on line.
 # Of the edges that carry power to a node, `ways` counts all, and `mains` those through no spare.
@@ -60,17 +62,19 @@ EDGE_STATE = _record(integers="next_stale", flags="true on way main stale on_pat
 ALARM = _record("time", "clock")
 # A history counts `weight` times, and lasts while `floor` is below its importance, max(lift, 0).
 # The fields that name a clock, an edge or a node are the heads of lists, linked through them.
+# `deadline` is the end of the pass or, until a new pass's demands are met, of the one before.
 PROGRESS = _record(
-    "time lift floor weight",
+    "time deadline lift floor weight",
     "phase instant striking stale_clock demand stale_edge switched",
     "doubtful redraw",
 )
 
 # A way of drawing missions, aimed at one clause. The slice is of its members.
-SOURCE = _record("log_share log_entry top_gain", "first end last_phase clause", "is_cut")
+SOURCE = _record("log_share log_entry top_gain", "first end last_phase clause", "is_cut windowed")
 # FORCED: it fails, with a density of 1 / (1 + value u)^2 in the probability u, up to `most`.
-# TILTED: its hazard is `value` times more. BRANCHED: `value` is the gain of its failure.
-MEMBER = _record("value most", "clock style")
+# TILTED: its hazard is `value` times more. BRANCHED: `value` is the gain of its failure,
+# if that comes within `window` of the end of a pass.
+MEMBER = _record("value most window", "clock style")
 SOURCE_TALLY = _record("draws own_hits hits novel work extra crowded credit square last_hit")
 MEMBER_TALLY = _record("weight first second")
 

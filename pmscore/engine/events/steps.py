@@ -26,8 +26,11 @@ def _hold(s: State, clock: int, change: int) -> None:
     c, now = s.clocks[clock], s.progress[0]
     was_held = c["held"] > 0
     c["held"] += change
+    if not was_held:
+        c["struck_at"], c["deadline"] = now["time"], now["deadline"]
     if c["gain"] and was_held != (c["held"] > 0):
-        now["lift"] += change * c["gain"]
+        if c["struck_at"] >= c["deadline"] - c["window"]:
+            now["lift"] += change * c["gain"]
         c["redraw"] = True
         touch(s, clock)
 
@@ -149,12 +152,19 @@ def advance(
         switch(p, s)
         if now["demand"] >= 0:
             continue
+        until = p.passes[now["phase"]]["until"] if now["phase"] >= 0 else 0.0
+        now["redraw"], now["deadline"] = aim["windowed"] and now["deadline"] != until, until
+        if now["redraw"]:
+            continue
         set_alarms(p, s, rng)
         now["instant"] += 1
-        until = p.passes[now["phase"]]["until"] if now["phase"] >= 0 else 0.0
         if s.alarms[1]["time"] < until:
             now["time"], clock = s.alarms[1]["time"], s.alarms[1]["clock"]
             c = s.clocks[clock]
+            if c["opens"]:
+                c["redraw"] = True
+                touch(s, clock)
+                continue
             c["met"], c["leap"], c["on_start"] = c["threshold"], 0.0, False
             if c["boost"] > 1 and rng.random() * c["boost"] >= 1:
                 c["redraw"] = True
@@ -166,5 +176,5 @@ def advance(
         else:
             now["time"] = until
             _next_phase(p, s)
-    now["redraw"] = lift != now["lift"]
+    now["redraw"] |= lift != now["lift"]
     return BRANCH, 0.0, 1_000_000

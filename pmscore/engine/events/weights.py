@@ -37,7 +37,7 @@ def begin(p: Process, s: State, m: Mixture, source: int, rng: np.random.Generato
         elif member["style"] == TILTED:
             c["threshold"] /= value
         else:
-            c["gain"] = value
+            c["gain"], c["window"] = value, member["window"]
 
 
 @borrowing
@@ -52,7 +52,8 @@ def _log_ratio(p: Process, s: State, m: Mixture, source: int) -> float:
         member = m.members[i]
         c, value = s.clocks[member["clock"]], member["value"]
         if member["style"] == BRANCHED:
-            lift += value if c["held"] else 0.0
+            if c["held"] and c["struck_at"] >= c["deadline"] - member["window"]:
+                lift += value
         elif member["style"] == TILTED:
             account(p, s, member["clock"])
             total -= (value - 1) * c["met"]

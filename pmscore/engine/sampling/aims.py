@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -29,6 +29,8 @@ class Goal(NamedTuple):
     spells: FloatArray
     kind: IntArray
     restored: BoolArray
+    window: FloatArray  # how long before a pass ends a failure may still be there, or inf
+    passes: int
 
 
 class Aim:
@@ -54,8 +56,19 @@ class Aim:
         self.gain = np.zeros(len(self.clocks))
         self.value = np.zeros(len(self.clocks))
         self._log_effort = math.log(_LEAST_WORK / 4)
+        self._window = np.full(len(self.clocks), np.inf)
         self.lessons = 0
         self.credit = np.zeros(len(sets))  # each source's part of the last estimate
+
+    def closing(self, goal: Goal) -> Self:
+        """Aim instead at failures so late in a pass that the next one meets them unrepaired."""
+        self._window = goal.window[self.clocks]
+        self.spells = np.full(len(self.sizes), float(goal.passes))
+        return self
+
+    @property
+    def is_closing(self) -> bool:
+        return bool(np.isfinite(self._window).any())
 
     def _by_source(self, values: FloatArray) -> FloatArray:
         return np.asarray(np.bincount(self._owner, values, len(self.sizes)), float)
@@ -78,6 +91,7 @@ class Aim:
         sources["clause"], sources["last_phase"] = self.clause, self.last_phase
         sources["log_entry"], sources["is_cut"] = self._log_entries(), self.style == FORCED
         sources["top_gain"] = self._gains().max(initial=0)
+        sources["windowed"], members["window"] = self.is_closing, self._window
         members["clock"], members["most"] = self.clocks, self.probability
         members["style"] = np.where(self.restored, BRANCHED, self.style)
         members["value"] = np.where(self.restored, self._gains(), self.value)
@@ -138,6 +152,11 @@ class Forcing(Aim):
         self.probability[last] *= np.where(self.restored[last], spells[last] / others, 1)
         self.spells[self._owner[last]] = others
         self.gain = np.log(_DOWN / self.probability)
+
+    def closing(self, goal: Goal) -> Self:
+        self.probability = -np.expm1(-goal.hazard[self.clocks])
+        self.gain = np.log(_DOWN / self.probability)
+        return super().closing(goal)
 
     def log_bounds(self) -> FloatArray:
         """About the most that each cut set can add to the unreliability."""

@@ -24,6 +24,7 @@ from pmscore.engine.structure.network_reduction import add_network, add_terminal
 from pmscore.progress import Progress
 
 _MOST_CUTS = 1500  # of one clause: each loss is compared with them all
+_WINDOW, _BRIEF = 6, 0.3
 _FIRST = TRUE + 1  # the circuit's variable for clock 0
 
 
@@ -59,12 +60,13 @@ def survey(follower: Follower, wiring: Wiring, rng: np.random.Generator) -> Iter
     last_pass = np.zeros(len(wiring.roots), np.int64)
     np.maximum.at(last_pass, p.passes["edge"] - p.nodes["first"][-1], np.arange(len(p.passes)))
     bonds = _bonds(p, wiring, len(envelope.kind))
-    spells = _spells(envelope, bonds)
+    spells, windows = _spells(envelope, bonds), _windows(envelope, p)
     with Progress("finding the likely failures", len(targets)) as progress:
         for clause, target in targets.items():
             if target.fails((target.chances > 0)[:, None])[0]:
                 last, hazard = last_pass[roots_of[clause]].max(), hazards[_FIRST:, target.phase]
-                goal = Goal(clause, int(last), hazard, spells, envelope.kind, envelope.restored)
+                by_clock = hazard, spells, envelope.kind, envelope.restored, windows
+                goal = Goal(clause, int(last), *by_clock, len(p.passes))
                 yield _study(goal, target, bonds, large, rng)
             progress.advance()
 
@@ -76,6 +78,14 @@ def _spells(envelope: Envelope, bonds: IntArray) -> FloatArray:
     failures = np.bincount(bonds + 1, totals)[bonds + 1]
     starts = np.minimum(envelope.restarts[envelope.kind], 1 + failures)
     return np.asarray(np.maximum(totals / np.where(peaks > 0, peaks, 1), np.maximum(starts, 1)))
+
+
+def _windows(envelope: Envelope, p: Process) -> FloatArray:
+    """By failure clock, some repair times; or inf, where those would fill much of the mission."""
+    durations = np.diff(p.passes["until"], prepend=0)
+    windows = _WINDOW * envelope.repair_times
+    filled = np.array([np.minimum(window, durations).sum() for window in windows])
+    return np.where(filled < _BRIEF * durations.sum(), windows, np.inf)[envelope.kind]
 
 
 def _study(
@@ -100,6 +110,8 @@ def _study(
     aims: list[Aim] = [Forcing(goal, kept)] if kept else []
     if kept and (bound.any() or goal.restored[own].any()):
         aims.append(Hastening(goal, kept))
+    if late := [cut for cut in kept if np.isfinite(goal.window[list(cut)]).any()]:
+        aims.append(Forcing(goal, late).closing(goal))
     if len(own) and (searched or bound.any()):
         probability = -np.expm1(-goal.hazard[own])
         failing = target.tilted(target.chances, np.array([tilt])).sum() / len(own)
@@ -111,7 +123,10 @@ def _study(
         wider = np.flatnonzero(bound & (goal.hazard > 0))
         equal = np.where(target.chances > 0, 1e-6, 0)
         even = target.tilted(equal, np.array([target.even_tilt(rng, equal)])).max()
-        aims.append(Tilting(goal, wider, -math.log1p(-min(even, 0.5)) / goal.hazard[wider]))
+        factors = -math.log1p(-min(even, 0.5)) / goal.hazard[wider]
+        if np.isfinite(goal.window[wider]).any():
+            aims.append(Tilting(goal, wider, factors).closing(goal))
+        aims.append(Tilting(goal, wider, factors))
     log_bound = float(np.logaddexp(log_sum(logs), log_unseen))
     return Finding(aims, min(log_bound + log_spells, 0), min(log_unseen + log_spells, 0))
 

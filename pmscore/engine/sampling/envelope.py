@@ -25,6 +25,7 @@ class Envelope:
     `peaks[kind, root]` is the most hazard that one has met, and not been rid of, in any phase with
     that structure. `totals[kind]` is all that it meets in the mission, and `restarts[kind]` how
     often it could fail to start again, were the units before it to fail as often.
+    `repair_times[kind]` is the mean, or inf.
     """
 
     def __init__(self, follower: Follower, wiring: Wiring) -> None:
@@ -54,9 +55,9 @@ class Envelope:
                 rate = self._repair_rate(repairs) if mending else np.zeros(len(p.passes))
                 leaps = self._starts(role, p.units["start"][starter] if any(role) else 0)
                 found.append(self._summary(clock, follower.ages[clock], renewals, rate, leaps))
-        summaries = np.array(found).reshape(len(found), len(wiring.roots) + 2)
-        self.peaks = summaries[:, :-2]
-        self.totals, self.restarts = summaries[:, -2:].T
+        summaries = np.array(found).reshape(len(found), len(wiring.roots) + 3)
+        self.peaks = summaries[:, :-3]
+        self.totals, self.restarts, self.repair_times = summaries[:, -3:].T
 
     def _renewal_table(self) -> tuple[IntArray, IntArray]:
         """What each distinct maintenance does to each unit, and the one before each pass."""
@@ -88,7 +89,7 @@ class Envelope:
     def _summary(
         self, clock: int, age: float, renewals: IntArray, repair: FloatArray, starts: FloatArray
     ) -> FloatArray:
-        """Its peak under each root, and then its total and its restarts."""
+        """Its peak under each root, and then its total, restarts and repair time."""
         p, renewed = self._p, renewals[self._renewal_of]
         settings = p.settings[p.setting_of[p.passes["stated"], clock]]
         span = settings["running"] * self._durations
@@ -116,7 +117,8 @@ class Envelope:
         peaks = np.zeros(p.nodes["end"][-1] - p.nodes["first"][-1])
         np.maximum.at(peaks, self._root, held)
         restarts = repair @ self._durations + np.count_nonzero(renewed) if starts.any() else 0
-        return np.append(peaks, [(met + leaps).sum(), restarts])
+        fastest = repair.max()
+        return np.append(peaks, [(met + leaps).sum(), restarts, 1 / fastest if fastest else np.inf])
 
     def _hazards(self, curve: int, ages: FloatArray, span: FloatArray, recurs: bool) -> FloatArray:
         def total(ages: FloatArray) -> FloatArray:

@@ -21,8 +21,9 @@ from pmscore.engine.sampling.proposal import TRUE_SHARE
 from pmscore.progress import Progress
 
 _TRIALS = 20
-_DRAWS_AN_AIM, _LEAST_DRAWS = 150, 1500
-_TRIAL_STEPS = 5e6
+_DRAWS_AN_AIM, _LESSON_DRAWS, _LEAST_DRAWS = 150, 80, 1500
+_TRIAL_STEPS, _TUNING_STEPS = 1.5e6, 6e6
+_STEADY = 100  # equal weights that a trial must be worth, to end the tuning early
 _NEGLIGIBLE = math.log(1e-3)  # of the unreliability
 _MET_CUT, _MET_UNKNOWN = 3, 30  # losses, after which the draws can speak for themselves
 # Of the aimed draws: by what the cut sets could add, evenly, and by what they were seen to add.
@@ -43,13 +44,18 @@ class EventProposal:
         self._log_scale = max(log_sum(np.array([f.log_bound for f in findings])), -600)
         self._log_estimate = -math.inf
         self.steps, self.most_steps = steps, 1e3 * steps + 1e7
+        self._steady, spent = False, 0.0
         with Progress("tuning the draws", _TRIALS) as progress:
             for _ in range(_TRIALS):
                 untuned = self._matter() & ~np.array([aim.is_tuned for aim in self._aims], bool)
                 if not untuned.any():
                     break
                 draws = max(_DRAWS_AN_AIM * int(untuned.sum()), _LEAST_DRAWS)
-                self._try(rng, untuned.astype(float), int(min(draws, 200 + _TRIAL_STEPS / steps)))
+                draws = int(min(draws, 200 + _TRIAL_STEPS / steps))
+                self._try(rng, self._first_in_line(untuned, draws), draws)
+                spent += draws * self.steps
+                if spent > _TUNING_STEPS and self._steady:
+                    break
                 progress.advance()
         for _ in range(2 if self._aims else 0):
             self._try(rng, None, int(min(_LEAST_DRAWS, 100 + _TRIAL_STEPS / steps)))
@@ -58,6 +64,13 @@ class EventProposal:
     def _matter(self) -> BoolArray:
         return np.asarray(self._bounds >= self._log_estimate + _NEGLIGIBLE)
 
+    def _first_in_line(self, untuned: BoolArray, draws: int) -> FloatArray:
+        """As many aims as the draws can teach, those whose clauses could add most first."""
+        order = np.flatnonzero(untuned)[np.argsort(-self._bounds[untuned], kind="stable")]
+        chosen = np.zeros(len(untuned))
+        chosen[order[: max(draws // _LESSON_DRAWS, 4)]] = 1
+        return chosen
+
     def _spread(self, by_aim: FloatArray) -> FloatArray:
         parts = [share * aim.shares() for share, aim in zip(by_aim, self._aims, strict=True)]
         return _scaled(np.concatenate([np.zeros(0), *parts]))
@@ -65,7 +78,9 @@ class EventProposal:
     def _shares(self) -> FloatArray:
         """Of the aimed sources."""
         logs = [
-            aim.log_bounds() if type(aim) is Forcing else np.full(len(aim.sizes), -np.inf)
+            aim.log_bounds()
+            if type(aim) is Forcing and not aim.is_closing
+            else np.full(len(aim.sizes), -np.inf)
             for aim in self._aims
         ]
         bounds = np.concatenate([np.zeros(0), *logs])
@@ -100,6 +115,7 @@ class EventProposal:
             aim.learn(out.sources[first:end], members)
         self.steps = out.sources["work"].sum() / draws
         if out.scores.any():
+            self._steady = 1 / (_scaled(out.scores) ** 2).sum() > _STEADY
             # Without its greatest term, so that one lucky draw cannot make a clause look small.
             with np.errstate(divide="ignore"):
                 self._log_estimate = self._log_scale + np.log(
