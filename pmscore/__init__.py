@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pmscore.analysis.inference.posterior import Posterior
     from pmscore.analysis.signature.signature import Signature
     from pmscore.analysis.simulation import Simulation
+    from pmscore.design import allocate
     from pmscore.fitting import Fits, fit
     from pmscore.formats.r.signatures import read_signature
     from pmscore.formats.registry import write_frame
@@ -52,6 +53,7 @@ __all__ = [
     "Posterior",
     "Signature",
     "Simulation",
+    "allocate",
     "exponential",
     "fit",
     "fixed",
@@ -74,6 +76,7 @@ __all__ = [
 
 # Imported on first use, so that `pmscore --help` waits for neither NumPy nor pandas.
 _HOMES = {
+    "design": ("allocate",),
     "fitting": ("Fits", "fit"),
     "analysis.inference.posterior": ("Posterior",),
     "analysis.signature.signature": ("Signature",),

@@ -3,8 +3,14 @@
 from __future__ import annotations
 
 import math
+from fractions import Fraction
 
 _SMALLEST_GAP = 1e-12  # below this, the nines would be too many to count
+
+
+def allowed_loss(requirement: float) -> float:
+    """1 - a requirement as it was written, so that nine nines keep their digits."""
+    return float(1 - Fraction(repr(float(requirement))))
 
 
 def number(value: float) -> str:

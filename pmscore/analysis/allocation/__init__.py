@@ -1,0 +1,1 @@
+"""How many of each type: the designs that no other beats on both mass and reliability."""
