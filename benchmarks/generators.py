@@ -1,4 +1,4 @@
-"""Seeded missions of five kinds and any size, as the content of a mission file."""
+"""Seeded missions of six kinds and any size, as the content of a mission file."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ def generate(name: str, seed: int = 0) -> Content:
     """From a name such as "mesh-64x3": the kind, then components x phases."""
     kind, _, size = name.partition("-")
     components, phases = map(int, size.split("x"))
-    kinds = {f.__name__: f for f in (bank, sorties, spacecraft, stages, mesh)}
+    kinds = {f.__name__: f for f in (bank, sorties, spacecraft, plant, stages, mesh)}
     return {"name": name} | kinds[kind](components, phases, random.Random(seed))
 
 
@@ -76,6 +76,49 @@ def spacecraft(n: int, phases: int, rng: random.Random) -> Content:
         works.append(" & ".join(rng.choice(ways).format(**names) for names in needed))
     durations = [rng.randint(1, 30) * 240 / phases for _ in works]
     return {"types": types, "phases": _phases("works", works, durations)}
+
+
+def plant(n: int, phases: int, rng: random.Random) -> Content:
+    """Trains of equipment on layers of support systems, all open to the bins of outside hazards.
+
+    A system fails by its own events, by a hazard's bin together with its fragility in that bin, or
+    by its supports. This is the shape of a seismic fault tree in a nuclear plant's risk model.
+    """
+    events: list[str] = []
+
+    def fresh(count: int) -> list[str]:
+        events.extend(f"e{len(events)}" for _ in range(count))
+        return events[-count:]
+
+    hazards = [fresh(rng.randint(3, 7)) for _ in range(rng.randint(2, 3))]
+    gates: dict[str, str] = {}
+    systems: list[str] = []
+    while len(events) < 0.85 * n or len(systems) < 4:
+        causes = fresh(rng.randint(1, 3))
+        if rng.random() < 0.8:
+            bins = rng.choice(hazards)
+            causes += [f"{a} & {b}" for a, b in zip(bins, fresh(len(bins)), strict=True)]
+        if len(systems) > 2:
+            causes += rng.sample(systems, rng.choice([0, 0, 1, 1, 2]))
+            if rng.random() < 0.4:
+                causes.append(" & ".join(rng.sample(systems, 2)))
+        systems.append(f"system{len(systems)}")
+        gates[systems[-1]] = " | ".join(causes)
+    trains = max(3, (n - len(events)) // 4)
+    needs = [rng.sample(systems, 1) for _ in range(2 * trains)]
+    for system in systems:  # so that every system is used
+        rng.choice(needs).append(system)
+    lines = [f"({' | '.join([*fresh(1), *dict.fromkeys(own)])})" for own in needs]
+    loops = [
+        f"{' | '.join(fresh(2))} | {a} & {b}" for a, b in zip(lines[::2], lines[1::2], strict=True)
+    ]
+    tops = [f"atleast({rng.randint(2, trains - 1)}, {', '.join(loops)})" for _ in range(phases)]
+    types = {
+        name: _running([name], dist="exponential", rate=10 ** rng.uniform(-5, -3) / phases)
+        for name in events
+    }
+    stated = _phases("fails", tops, [10] * phases)
+    return {"types": types, "phases": [phase | {"gates": gates} for phase in stated]}
 
 
 def _two_types(n: int) -> Content:

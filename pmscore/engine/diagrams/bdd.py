@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from pmscore.arrays import IntArray
 from pmscore.engine.budget import Budget, TooCostly
+from pmscore.engine.diagrams.program import Program
 from pmscore.engine.kernel import expect, inlined, kernel
 from pmscore.engine.structure.circuit import FALSE, TRUE
+from pmscore.progress import check_time
 
 LEVEL, LOW, HIGH = 0, 1, 2
 NODE_BYTES = 28  # the node, two slots of the unique table, and half an entry of the cache
 
 STEPS = 5_000_000  # between returns to Python, where Ctrl-C is heard
+_STEPS_PER_NODE = 6  # what a new node commonly takes
 
 
 class Diagrams:
@@ -24,6 +27,7 @@ class Diagrams:
     def __init__(self, levels: int, budget: Budget, max_nodes: float = math.inf) -> None:
         self.levels, self.budget, self.max_nodes = levels, budget, max_nodes
         self.count = levels + 2
+        self.work = 0.0  # the steps so far, counted in nodes
         self.nodes = np.empty((self.count, 3), np.int32)
         self.nodes[:2] = [[levels, FALSE, FALSE], [levels, TRUE, TRUE]]
         self.nodes[2:, LEVEL] = np.arange(levels)
@@ -35,12 +39,17 @@ class Diagrams:
     def variable(level: int) -> int:
         return level + 2
 
+    def take(self, nodes: IntArray) -> None:
+        """Start again from a table that begins with the constants and the variables."""
+        self.nodes, self.count = nodes, len(nodes)
+        self._resize(1 << (4 * self.count).bit_length())
+
     def _resize(self, capacity: int) -> None:
         self.budget.require(capacity * NODE_BYTES + self.nodes.nbytes)
         expect(capacity * 4)
         nodes = np.empty((capacity, 3), np.int32)
         nodes[: self.count] = self.nodes[: self.count]
-        self.nodes = nodes
+        self.nodes, self._resized = nodes, self.work
         self._cache = np.zeros((capacity // 2, 4), np.int32)
         self._unique = np.zeros(2 * capacity, np.int32)
         _index(nodes, self.count, self._unique)
@@ -52,48 +61,51 @@ class Diagrams:
         """
         rows = np.ascontiguousarray(program, np.int32)
         results = np.empty(len(rows), np.int32)
-        state = np.array([0, -1, 0, self.count], np.int64)
+        for _ in self.running(rows, results):
+            check_time()
+        return results
+
+    def running(
+        self, rows: IntArray, results: IntArray, done: int = 0, pause: float = math.inf
+    ) -> Iterator[int]:
+        """Go on with a program, and say now and then how many rows are done.
+
+        `max_nodes` is checked as the table fills. `pause` stops it as `work` reaches just so much.
+        """
+        state = np.array([done, -1, 0, self.count, 0], np.int64)
         while True:
+            allowed = max(pause - self.work, 1)
+            state[4] = steps = int(min(STEPS, allowed * _STEPS_PER_NODE))
             self._step(rows, results, state)
-            self.count = int(state[3])
+            self.count, steps = int(state[3]), steps - int(state[4])
+            self.work += steps / _STEPS_PER_NODE
+            yield int(state[0])
             if state[0] == len(rows):
-                return results
-            if self.count > self.max_nodes:
+                return
+            if self.count > self.max_nodes or self.work >= pause:
                 raise TooCostly
             if self.count == len(self.nodes):
                 self._resize(len(self.nodes) * (4 if self.count < 2**18 else 2))
+            elif self._thrashes():
+                self._resize(4 * len(self.nodes))
+
+    def _thrashes(self) -> bool:
+        """Whether it works long and adds few nodes, as when its cache forgets what it needs."""
+        size = len(self.nodes)
+        return self.work - self._resized > 4 * size and self.budget.allows(16 * size * NODE_BYTES)
 
     def _step(self, rows: IntArray, results: IntArray, state: IntArray) -> None:
         _run(rows, results, self.nodes, self._unique, self._cache, self._stack, state)
 
     def at_least(self, k: int, inputs: Sequence[int]) -> int:
         """True when k or more inputs are. It is quickest with the deepest inputs first."""
-        n = len(inputs)
-        if k in (1, n):
-            return self._join(inputs, either=k == 1)
-        enough = np.zeros(k + 1, np.int32)  # for each j: j or more of the inputs so far are true
-        enough[0] = TRUE
-        for seen, node in enumerate(inputs, 1):
-            low, high = max(1, k - (n - seen)), min(seen, k) + 1
-            program = np.full((high - low, 3), node, np.int32)
-            program[:, 1], program[:, 2] = enough[low - 1 : high - 1], enough[low:high]
-            enough[low:high] = self.run(program)
-        return int(enough[k])
-
-    def _join(self, inputs: Sequence[int], either: bool) -> int:
-        """Join them pair by pair, so that no large result is rebuilt for each input."""
-        rows: list[tuple[int, int, int]] = []
-        waiting = list(inputs)
-        while len(waiting) > 1:
-            first = len(rows)
-            pairs = zip(waiting[1::2], waiting[::2], strict=False)
-            rows += [(f, TRUE, g) if either else (f, g, FALSE) for f, g in pairs]
-            waiting = [*range(~first, ~len(rows), -1), *waiting[len(waiting) // 2 * 2 :]]
-        return int(self.run(rows)[-1]) if rows else inputs[0]
+        program = Program()
+        node = program.at_least(k, inputs)
+        return node if node >= 0 else int(self.run(program.rows())[~node])
 
     def widths(self, root: int) -> IntArray:
         """For each level, how many of a diagram's nodes are reached from above it."""
-        return _widths(self.nodes, root, self.levels)
+        return widths(self.nodes, root, self.levels)
 
 
 @inlined
@@ -141,11 +153,13 @@ def _run(
 ) -> None:
     """Go on with a program until it ends, the table is full or the steps are used up.
 
-    `state` is (row, top of the stack, last result, node count). A stack frame is (f, g, h, level,
-    low result, branches done), so the depth of a diagram never meets a recursion limit.
+    `state` is (row, top of the stack, last result, node count, steps left). A stack frame is (f, g,
+    h, level, low result, branches done), so the depth of a diagram never meets a recursion limit.
     """
     row, top, result, count = int(state[0]), int(state[1]), int(state[2]), int(state[3])
-    for _ in range(STEPS):
+    steps = int(state[4])
+    while steps:
+        steps -= 1
         if top < 0:
             if row == len(program):
                 break
@@ -192,11 +206,11 @@ def _run(
         if top < 0:
             results[row] = result
             row += 1
-    state[0], state[1], state[2], state[3] = row, top, result, count
+    state[0], state[1], state[2], state[3], state[4] = row, top, result, count, steps
 
 
 @kernel
-def _widths(nodes: IntArray, root: int, levels: int) -> IntArray:
+def widths(nodes: IntArray, root: int, levels: int) -> IntArray:
     """Relies on each node coming after its children."""
     entered = np.full(max(root + 1, 2), levels + 1, np.int32)
     entered[root] = 0
@@ -211,3 +225,31 @@ def _widths(nodes: IntArray, root: int, levels: int) -> IntArray:
     for level in range(levels):
         change[level + 1] += change[level]
     return change[:levels]
+
+
+@kernel
+def collected(nodes: IntArray, roots: IntArray, kept: int) -> tuple[IntArray, IntArray]:
+    """A table of the first `kept` nodes and those that the roots reach, and the roots in it."""
+    end = kept
+    for root in roots:
+        end = max(end, root + 1)
+    numbers = np.zeros(end, np.int32)
+    for root in roots:
+        numbers[root] = 1
+    count = kept
+    for node in range(end - 1, kept - 1, -1):
+        if numbers[node]:
+            numbers[nodes[node, LOW]] = numbers[nodes[node, HIGH]] = 1
+            count += 1
+    table, count = np.empty((count, 3), np.int32), 0
+    for node in range(end):
+        if node < kept or numbers[node]:
+            numbers[node] = count
+            table[count, LEVEL] = nodes[node, LEVEL]
+            for side in range(LOW, HIGH + 1):
+                table[count, side] = numbers[nodes[node, side]]
+            count += 1
+    moved = np.empty(len(roots), np.int32)
+    for i in range(len(roots)):
+        moved[i] = numbers[roots[i]]
+    return table, moved

@@ -3,90 +3,94 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import accumulate, chain
+from itertools import accumulate
 
 import numpy as np
 
-from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.budget import Budget, OverBudget, TooCostly
-from pmscore.engine.diagrams.bdd import Diagrams
-from pmscore.engine.diagrams.frontier import frontier_widths, network_diagram
+from pmscore.engine.diagrams.attempt import Attempt, PhaseDiagrams
+from pmscore.engine.diagrams.bdd import LEVEL
+from pmscore.engine.diagrams.expansion import expanded
+from pmscore.engine.diagrams.frontier import frontier_widths
 from pmscore.engine.diagrams.ordering import candidate_orders
-from pmscore.engine.structure.circuit import FALSE, TRUE, Net, Subsystem
-from pmscore.progress import Progress
+from pmscore.engine.diagrams.race import race
+from pmscore.engine.structure.circuit import Net, Subsystem
+from pmscore.engine.structure.forest import Forest
+from pmscore.engine.structure.simplification import simplified
+from pmscore.engine.structure.tree_modules import modular
+
+__all__ = ["PhaseDiagrams", "compile_phases"]
 
 _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
 _STATES_PER_NODE = 8
-_LAST_LAP = 4_000_000
-
-
-@dataclass(frozen=True)
-class PhaseDiagrams:
-    """The unit `order[i]` has the levels from `starts[i]` up to `starts[i + 1]`, one a mode."""
-
-    nodes: IntArray
-    roots: dict[int, int]
-    order: list[int]
-    starts: list[int]
-    widths: IntArray  # (phases, units): the nodes that each diagram can be at, on reaching a unit
-
-    @cached_property
-    def log_states(self) -> FloatArray:
-        """At each unit, an upper bound on the combinations of one node from each phase."""
-        return np.asarray(np.log1p(self.widths).sum(axis=0))
-
-    @cached_property
-    def likely_states(self) -> float:
-        """Phases see nested sets of failures, so far fewer combinations occur than could."""
-        logs = np.log1p(self.widths)
-        widest = logs.max(axis=0, initial=0)
-        return float(np.exp(np.minimum(widest + (self.log_states - widest) / 2, 600)).sum())
+_WORK_PER_ROW = 2  # what a long program takes, even in a perfect order
 
 
 def compile_phases(
     part: Subsystem, budget: Budget, max_nodes: float = math.inf, spare: Sequence[int] = ()
 ) -> PhaseDiagrams:
-    """Race the candidate orders, and keep the best. `spare` units join at the end."""
-    candidates = ([*order, *spare] for order in candidate_orders(part))
-    first = _Attempt(part, next(candidates, list(spare)), budget)
-    best = first.finish() if first.fits(min(_QUICK_NODES, max_nodes)) else None
-    if best and best.likely_states < _QUICK_STATES:
-        return best
-    orders = [first.order, *candidates]
-    orders = _by_frontier(part, orders) or orders
-    if not best:
-        runners = [first if o is first.order else _Attempt(part, o, budget) for o in orders]
-        best = _race(runners, max_nodes)
-    # The order that compiles first may not sweep best. Compare them where the sweep costs far more.
-    room = min(max(4 * _QUICK_NODES, 2 * len(best.nodes)), max_nodes)
-    for order in [order for order in orders if order is not best.order]:
+    """Try the likeliest order, and if that is costly, look for a better. `spare` units go last."""
+    candidates = candidate_orders(part)
+    first = Attempt(part, next(candidates, []), budget)
+    pause = math.inf if first.has_networks else _QUICK_NODES + _WORK_PER_ROW * first.length
+    if first.fits(min(_QUICK_NODES, max_nodes) if first.has_networks else max_nodes, pause):
+        best = first.finish()
+        if best.likely_states >= _QUICK_STATES:
+            orders = [first.order, *candidates]
+            best = _easiest_to_sweep(first, best, _by_frontier(part, orders) or orders, max_nodes)
+    elif first.has_networks:
+        orders = [first.order, *candidates]
+        orders = _by_frontier(part, orders) or orders
+        runners = [first if o is first.order else Attempt(part, o, budget) for o in orders]
+        winner = race(runners, max_nodes, reordering=False)
+        best = _easiest_to_sweep(winner, winner.finish(), orders, max_nodes)
+    elif first.diagrams.count > max_nodes:
+        raise TooCostly
+    else:
+        best = _by_modules(part, budget, max_nodes)
+    return _followed_by(best, spare, part) if spare else best
+
+
+def _by_modules(part: Subsystem, budget: Budget, max_nodes: float) -> PhaseDiagrams:
+    """Fault trees are simplified first, and the search is for an order of their modules."""
+    pieces = modular(simplified(Forest.of(part)), list(part.by_phase))
+    skeleton = pieces.skeleton
+    orders = list(candidate_orders(skeleton))
+    runners = [Attempt(skeleton, order, budget) for order in orders]
+    # Sifting would part a unit's modes, which the sweeps need side by side.
+    winner = race(runners, max_nodes, reordering=max(skeleton.circuit.modes) == 1)
+    best = _easiest_to_sweep(winner, winner.finish(), orders, max_nodes)
+    whole = expanded(best, pieces, budget, lambda module: compile_phases(module, budget, max_nodes))
+    order = [part.units[unit] for unit in whole.order]
+    whole = PhaseDiagrams(whole.nodes, whole.roots, order, whole.starts, whole.widths)
+    return _followed_by(whole, sorted(set(part.units) - set(order)), part)
+
+
+def _easiest_to_sweep(
+    winner: Attempt, best: PhaseDiagrams, orders: Iterable[list[int]], max_nodes: float
+) -> PhaseDiagrams:
+    """The order that compiles first may not sweep best. Compare them where that costs far more."""
+    room = min(max(4 * _QUICK_NODES, 2 * winner.diagrams.count), max_nodes)
+    for order in [order for order in orders if order is not winner.order]:
         if best.likely_states < _STATES_PER_NODE * room:
             break
         with suppress(TooCostly, OverBudget):
-            rival = _Attempt(part, order, budget)
-            rival.advance(room)
+            rival = Attempt(winner.part, order, winner.budget)
+            rival.advance(room, 4 * room)
             best = min(best, rival.finish(), key=lambda diagrams: diagrams.likely_states)
     return best
 
 
-def _race(runners: list[_Attempt], max_nodes: float) -> PhaseDiagrams:
-    """The first to finish. After each lap, those that got furthest go on, with more room."""
-    allowed = 4 * _QUICK_NODES
-    while len(runners) > 1 and allowed < min(_LAST_LAP, max_nodes):
-        for runner in runners:
-            if runner.fits(allowed):
-                return runner.finish()
-        runners.sort(key=lambda runner: -len(runner.made))
-        del runners[(len(runners) + 2) // 3 :]
-        allowed *= 4
-    del runners[1:]
-    runners[0].advance(max_nodes)
-    return runners[0].finish()
+def _followed_by(diagrams: PhaseDiagrams, units: Sequence[int], part: Subsystem) -> PhaseDiagrams:
+    """With levels at the end for units that no diagram depends on."""
+    modes = (part.circuit.modes[unit] for unit in units)
+    starts = [*diagrams.starts[:-1], *accumulate(modes, initial=diagrams.starts[-1])]
+    diagrams.nodes[:2, LEVEL] = starts[-1]
+    widths = np.pad(diagrams.widths, ((0, 0), (0, len(units))))
+    return PhaseDiagrams(diagrams.nodes, diagrams.roots, [*diagrams.order, *units], starts, widths)
 
 
 def _by_frontier(part: Subsystem, orders: list[list[int]]) -> list[list[int]]:
@@ -106,68 +110,3 @@ def _by_frontier(part: Subsystem, orders: list[list[int]]) -> list[list[int]]:
         scores.append(score)
     ranked = sorted(range(len(orders)), key=scores.__getitem__)
     return [orders[index] for index in ranked if scores[index] <= 10 * min(scores)]
-
-
-class _Attempt:
-    """The diagrams in one order. The work can stop at a number of nodes, and go on later."""
-
-    def __init__(self, part: Subsystem, order: list[int], budget: Budget) -> None:
-        self.part, self.order, self.budget = part, order, budget
-        first = part.circuit.first
-        self.starts = list(accumulate((part.circuit.modes[unit] for unit in order), initial=0))
-        variables = chain.from_iterable(range(first[unit], first[unit + 1]) for unit in order)
-        levels = {node: level for level, node in enumerate(variables)}
-        self.top = {FALSE: 0, TRUE: 0} | levels
-        self.bottom = dict(self.top)
-        self.made = {node: Diagrams.variable(level) for node, level in levels.items()}
-        self.made |= {FALSE: FALSE, TRUE: TRUE}
-        self.roots: dict[int, int] = {}
-
-    @cached_property
-    def diagrams(self) -> Diagrams:
-        return Diagrams(self.starts[-1], self.budget)
-
-    def fits(self, max_nodes: float) -> bool:
-        try:
-            self.advance(max_nodes)
-        except TooCostly:
-            return False
-        return True
-
-    def advance(self, max_nodes: float) -> None:
-        self.diagrams.max_nodes = max_nodes
-        with Progress("compiling the phases", len(self.part.by_phase)) as progress:
-            for phase, clauses in self.part.by_phase.items():
-                if phase in self.roots:
-                    continue
-                try:
-                    nodes = [n for n in self.part.circuit.below(clauses) if n not in self.made]
-                    for node in nodes:
-                        self._make(node)
-                        progress.advance(1 / len(nodes))
-                    self.roots[phase] = self._combine(len(clauses), clauses)
-                except OverBudget as error:
-                    error.phases = (phase,)
-                    raise
-
-    def _make(self, node: int) -> None:
-        gate, made, bottom = self.part.circuit.gates[node], self.made, self.bottom
-        if isinstance(gate, Net):
-            vertices = sorted(range(len(gate.inputs)), key=lambda v: bottom[gate.inputs[v]])
-            inputs = [made[item] for item in gate.inputs]
-            made[node] = network_diagram(self.diagrams, gate, inputs, vertices)
-        else:
-            made[node] = self._combine(gate.k, gate.inputs)
-        self.top[node] = min([self.top[item] for item in gate.inputs])
-        bottom[node] = max([bottom[item] for item in gate.inputs])
-
-    def _combine(self, k: int, inputs: Sequence[int]) -> int:
-        deepest_first = sorted(inputs, key=lambda node: (-self.bottom[node], -self.top[node]))
-        return self.diagrams.at_least(k, [self.made[node] for node in deepest_first])
-
-    def finish(self) -> PhaseDiagrams:
-        diagrams, starts = self.diagrams, self.starts
-        widths = np.array([diagrams.widths(root)[starts[:-1]] for root in self.roots.values()])
-        shape = len(self.roots), len(self.order)
-        nodes = diagrams.nodes[: diagrams.count]
-        return PhaseDiagrams(nodes, self.roots, self.order, starts, widths.reshape(shape))

@@ -57,16 +57,16 @@ def _orders(part: Subsystem, shared: frozenset[int]) -> Iterator[list[int]]:
         lambda node: (size[node] > 1, -size[node], -parents[node]),
     ]
     orders = chain(
-        (_depth_first(part, part.nodes, key) for key in keys[:1]),
+        (depth_first(part, part.nodes, key) for key in keys[:1]),
         closing_orders(part, nodes, parents),
-        (_depth_first(part, part.nodes, key) for key in keys[1:]),
+        (depth_first(part, part.nodes, key) for key in keys[1:]),
     )
     for order in orders:
         yield [unit for unit in order if unit not in shared]
     yield from _Neighbours(part, nodes, nets, shared).orders()
 
 
-def _depth_first(
+def depth_first(
     part: Subsystem, roots: Iterable[int], key: Callable[[int], tuple[float, ...]] | None = None
 ) -> list[int]:
     circuit = part.circuit
@@ -91,7 +91,7 @@ class _Neighbours:
     ) -> None:
         circuit = part.circuit
         units_at = {
-            node: _depth_first(part, [node]) if node in circuit.gates else [circuit.unit_of[node]]
+            node: depth_first(part, [node]) if node in circuit.gates else [circuit.unit_of[node]]
             for node in {node for net in nets for node in net.inputs}
         }
         # A unit behind several vertices, such as a common cause, is no place in the network.

@@ -29,11 +29,11 @@ def all_hold(circuit: Circuit, roots: list[int], variables: Mapping[int, int], c
         elif gate.k in (1, len(inputs)):
             values[node] = reduce(or_ if gate.k == 1 else and_, inputs)
         else:
-            values[node] = _at_least(gate.k, inputs, everywhere)
+            values[node] = at_least(gate.k, inputs, everywhere)
     return reduce(and_, [values[root] for root in roots], everywhere)
 
 
-def _at_least(k: int, column: list[int], everywhere: int) -> int:
+def at_least(k: int, column: list[int], everywhere: int) -> int:
     """Add up the inputs and 2**width - k in binary: the sum overflows where k or more are true."""
     width = len(column).bit_length()
     offset = (1 << width) - k
