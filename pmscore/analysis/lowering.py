@@ -94,15 +94,18 @@ class Lowering:
     def _network(self, network: Network) -> int:
         if network.terminals:
             vertex = {name: i for i, name in enumerate((*network.components, *network.terminals))}
-            nodes = [self._working[name] for name in network.components]
-            pairs = [(vertex[tail], vertex[head]) for tail, head in network.links]
-            return add_terminals(self.circuit, nodes, len(network.terminals), pairs)
-        if ("s", "t") in network.links:
+        elif ("s", "t") in network.links:
             return TRUE
-        vertex = {name: i for i, name in enumerate(network.components)} | {"s": SOURCE, "t": TARGET}
+        else:
+            vertex = {name: i for i, name in enumerate(network.components)}
+            vertex |= {"s": SOURCE, "t": TARGET}
         inputs: Sequence[int] = [self._working[name] for name in network.components]
         common: set[int] = set()
         if self._struck and len(inputs) > 1:
             common, inputs = self._hoisted(inputs)
         links = [(vertex[tail], vertex[head]) for tail, head in network.links]
-        return self.circuit.all_of([*common, add_network(self.circuit, inputs, links)])
+        if not network.terminals:
+            return self.circuit.all_of([*common, add_network(self.circuit, inputs, links)])
+        joined = add_terminals(self.circuit, inputs, len(network.terminals), links)
+        # Terminals that are linked directly need no component, and so fear no common cause.
+        return joined if joined == TRUE else self.circuit.all_of([*common, joined])

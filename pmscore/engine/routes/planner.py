@@ -9,6 +9,7 @@ from contextlib import suppress
 from pmscore.engine.budget import Budget, Inexact, OverBudget, TooCostly
 from pmscore.engine.kernel import use_compiled
 from pmscore.engine.routes.across_components import AcrossComponents
+from pmscore.engine.routes.across_network import AcrossNetwork
 from pmscore.engine.routes.across_phases import AcrossPhases
 from pmscore.engine.routes.across_states import AcrossStates
 from pmscore.engine.routes.convolution import Convolution
@@ -23,6 +24,7 @@ from pmscore.engine.structure.splitting import split
 # Asked in this order, so those that know their cost come before those that must try.
 ROUTES: list[type[Route]] = [
     AcrossPhases,
+    AcrossNetwork,
     Modules,
     Subsystems,
     Lives,

@@ -8,13 +8,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from pmscore.engine.structure.circuit import FALSE, SOURCE, TARGET, TRUE, Circuit, Net
+from pmscore.engine.structure.junctions import junctions_of
+from pmscore.engine.structure.two_way import TwoWay
 
 _ROUNDS = 50  # each round looks at every vertex; whatever is left is still solved exactly
 
 
-def add_network(circuit: Circuit, inputs: Sequence[int], links: Iterable[tuple[int, int]]) -> int:
+def add_network(circuit: Circuit, inputs: Sequence[int], links: Sequence[tuple[int, int]]) -> int:
     """The node for "vertices whose inputs are true lead from SOURCE to TARGET"."""
     graph = _Graph(circuit, inputs, links)
+    if (near := graph.neighbours()) and (links_alone := _of_links(circuit, inputs, near)):
+        return links_alone.joined()
     for _ in range(_ROUNDS):
         graph.simplify()
         if TARGET in graph.heads[SOURCE] or not graph.merge_twins():
@@ -26,18 +30,40 @@ def add_terminals(
     circuit: Circuit, inputs: Sequence[int], terminals: int, links: Sequence[tuple[int, int]]
 ) -> int:
     """The node for "the terminals, numbered after the inputs, are joined". Links are two-way."""
-    n, nodes = len(inputs), []
-    for terminal in range(n + 1, n + terminals):
-        heads: dict[int, set[int]] = {v: set() for v in range(TARGET, n + terminals)}
-        ends = {n: SOURCE, terminal: TARGET}
-        for a, b in links:
-            heads[ends.get(a, a)].add(ends.get(b, b))
-        for junction in range(n, n + terminals):
-            around = heads.pop(junction)
-            for vertex in around:
-                heads[vertex] = (heads[vertex] | around) - {vertex, junction}
-        nodes.append(add_network(circuit, inputs, [(a, b) for a in heads for b in heads[a]]))
-    return circuit.all_of(nodes)
+    near: dict[int, set[int]] = {vertex: set() for vertex in range(len(inputs) + terminals)}
+    for tail, head in links:
+        near[tail].add(head)
+    return (_of_links(circuit, inputs, near) or _as_drawn(circuit, inputs, near)).joined()
+
+
+def _as_drawn(circuit: Circuit, inputs: Sequence[int], near: dict[int, set[int]]) -> TwoWay:
+    terminals = range(len(inputs), len(near))
+    graph = TwoWay(circuit, dict(enumerate(inputs)) | dict.fromkeys(terminals, TRUE), terminals)
+    for a, others in near.items():
+        for b in others:
+            if a < b:
+                graph.link(a, b)
+    return graph
+
+
+def _of_links(circuit: Circuit, inputs: Sequence[int], near: dict[int, set[int]]) -> TwoWay | None:
+    """The graph whose links these vertices are, if there is one."""
+    if (found := junctions_of(near, len(inputs))) is None:
+        return None
+    terminals = range(len(inputs), len(near))
+    meetings = {end: near[end] for end in terminals} | dict(enumerate(found.meetings, len(near)))
+    graph = TwoWay(circuit, dict.fromkeys(meetings, TRUE), terminals)
+    places: dict[int, list[int]] = {link: [] for link in found.parallel}
+    for junction, members in meetings.items():
+        for member in members:
+            if member in places:
+                places[member].append(junction)
+            elif member > junction:
+                graph.link(junction, member)
+    for first, ends in places.items():
+        for link in found.parallel[first] if len(ends) == 2 else ():
+            graph.link(ends[0], ends[1], inputs[link])
+    return graph
 
 
 class _Graph:
@@ -136,13 +162,25 @@ class _Graph:
                 self.pending.append(keeper)
         return bool(self.pending)
 
+    def neighbours(self) -> dict[int, set[int]] | None:
+        """Numbered as for `add_terminals`, if every link might as well be two-way."""
+        first, last = self.heads[SOURCE], self.tails[TARGET]
+        for tail in self.series:
+            for head in self.heads[tail] - self.tails[tail] if tail not in first else ():
+                if head not in last and head != TARGET:
+                    return None
+        number = {vertex: i for i, vertex in enumerate([*self.series, SOURCE, TARGET])}
+        return {i: {number[v] for v in self.heads[u] | self.tails[u]} for u, i in number.items()}
+
     def remainder(self) -> int:
         if TARGET in self.heads[SOURCE]:
             return TRUE
         if not (self.heads[SOURCE] and self.tails[TARGET]):
             return FALSE
+        inputs = [s[0] if len(s) == 1 else self.circuit.all_of(s) for s in self.series.values()]
+        if near := self.neighbours():
+            return _as_drawn(self.circuit, inputs, near).joined()
         number = {vertex: i for i, vertex in enumerate(self.series)}
         number |= {SOURCE: SOURCE, TARGET: TARGET}
         links = [(number[tail], number[head]) for tail in number for head in self.heads[tail]]
-        inputs = [s[0] if len(s) == 1 else self.circuit.all_of(s) for s in self.series.values()]
         return self.circuit.add(Net(tuple(links), tuple(inputs)))
