@@ -17,6 +17,7 @@ from pmscore.errors import LimitError, ModelError, PmscoreError, PmscoreWarning
 
 if TYPE_CHECKING:
     from pmscore import report as report
+    from pmscore.analysis.bounds import Bounds
     from pmscore.analysis.inference.posterior import Posterior
     from pmscore.analysis.signature.signature import Signature
     from pmscore.analysis.simulation import Simulation
@@ -40,6 +41,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.1.0"
 __all__ = [
+    "Bounds",
     "CommonCause",
     "ComponentType",
     "Cycle",
@@ -78,6 +80,7 @@ __all__ = [
 _HOMES = {
     "design": ("allocate",),
     "fitting": ("Fits", "fit"),
+    "analysis.bounds": ("Bounds",),
     "analysis.inference.posterior": ("Posterior",),
     "analysis.signature.signature": ("Signature",),
     "analysis.simulation": ("Simulation",),

@@ -5,6 +5,9 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+
 _SMALLEST_GAP = 1e-12  # below this, the nines would be too many to count
 
 
@@ -35,3 +38,20 @@ def reliability(value: float, unreliability: float | None = None) -> str:
     if gap < _SMALLEST_GAP:
         return f"1 - {gap:.3e}"
     return f"{value:.{max(5, 3 - math.floor(math.log10(gap)))}f}"
+
+
+def limits(low: float, high: float, form: str = "e") -> tuple[str, str]:
+    """Rounded outwards, so that they still hold, with enough digits to show two of the gap's."""
+    gap = high - low
+    places = min(max(2 + math.ceil(math.log10(high / gap)), 4), 16) if gap else 16
+
+    def shown(value: float, rounding: str) -> str:
+        if value in (0, 1):
+            return f"{value:.0f}"
+        rounded = Context(places, rounding).plus(Decimal(value))
+        if form == "f":
+            return f"{rounded:f}"
+        mantissa, exponent = f"{rounded:.{places - 1}e}".split("e")
+        return f"{mantissa}e{int(exponent):+03d}"
+
+    return shown(low, ROUND_FLOOR), shown(high, ROUND_CEILING)

@@ -10,7 +10,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from types import TracebackType
-from typing import Self
+from typing import TYPE_CHECKING, Self
+
+if TYPE_CHECKING:
+    from pmscore.analysis.bounds import Bounds
 
 _RECORDS: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
 
@@ -64,7 +67,17 @@ class ModelError(PmscoreError, ValueError):
 
 
 class LimitError(PmscoreError):
-    """The input is right, but too large for a stated limit or for the memory budget."""
+    """The input is right, but too large for a stated limit or for the memory budget.
+
+    Where a probability of failure was asked for, `bounds` has the certain limits that were reached
+    on it, at the latest time asked; otherwise it is None.
+
+    >>> import pmscore
+    >>> pmscore.LimitError("too large").bounds is None
+    True
+    """
+
+    bounds: Bounds | None = None
 
 
 class PmscoreWarning(UserWarning):

@@ -16,6 +16,7 @@ import pandas as pd
 
 from pmscore.analysis import reliability
 from pmscore.analysis.assumptions import idle_assumptions, redundancy
+from pmscore.analysis.bounds import Bounds, bounds
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
 from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
@@ -209,7 +210,8 @@ class Mission:
         >>> mission.reliability([10, "2 days"]).round(5)
         array([0.9802 , 0.97884])
         """
-        return reliability.shaped_like(t, reliability.reliability_of(self._outcomes(t, side)))
+        outcomes = self._outcomes(t, side, success=True)
+        return reliability.shaped_like(t, reliability.reliability_of(outcomes))
 
     @overload
     def unreliability(self, t: float | str | None = None, side: str = "left") -> float: ...
@@ -226,11 +228,36 @@ class Mission:
         >>> round(mission.unreliability("10 h"), 5)
         0.0198
         """
-        return reliability.shaped_like(t, reliability.unreliability_of(self._outcomes(t, side)))
+        outcomes = self._outcomes(t, side, success=False)
+        return reliability.shaped_like(t, reliability.unreliability_of(outcomes))
 
-    def _outcomes(self, t: AnyTimes | None, side: str) -> FloatArray:
+    def _outcomes(self, t: AnyTimes | None, side: str, success: bool) -> FloatArray:
         at = self._model.timeline.locate(t, side)
-        return reliability.outcomes_at(self._model, self._compiled, at)
+        return reliability.answers_at(self._model, self._compiled, at, success)[0]
+
+    def bounds(
+        self,
+        rel: float = 1e-6,
+        seconds: float = 60,
+        *,
+        t: float | str | None = None,
+        side: str = "left",
+    ) -> Bounds:
+        """Limits `low` and `high` that certainly enclose the unreliability, at any size.
+
+        Spares and maintenance are taken only where they can be solved exactly in the time.
+
+        Args:
+            rel: It stops once the gap is no more than this, times `low`.
+            seconds: It stops by then at the latest, with the limits that it has reached.
+            t: One time: a number, or text such as "2 days". By default, the end of the mission.
+            side: At a phase change, "left" is before any jump, and "right" is after it.
+
+        >>> limits = mission.bounds(rel=1e-4, seconds=10)
+        >>> limits.low <= mission.unreliability() <= limits.high
+        True
+        """
+        return bounds(self._model, self._compiled, rel, seconds, t, side)
 
     def summary(self) -> pd.DataFrame:
         """A row per pass: R just after it starts and at its end, and what is lost at and in it.

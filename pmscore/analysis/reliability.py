@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from pmscore.analysis.answers import EXACT, answers
 from pmscore.analysis.chances import chances_of, row_count
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
@@ -43,7 +44,29 @@ def outcomes_at(model: Model, compiled: Compiled, at: Instants) -> FloatArray:
         with compiled.within_budget():
             return compiled.solver(int(at.phase.max())).outcomes(chances)[:, :, 0]
 
-    return at_instants(solve, at, max(1, _CHANCES_AT_ONCE // (row_count(model) + 1)))
+    return at_instants(solve, at, _most_stops(model))
+
+
+def answers_at(
+    model: Model, compiled: Compiled, at: Instants, success: bool = True
+) -> tuple[FloatArray, bool]:
+    """As `outcomes_at`, and whether pruning served, which has all failure as earlier.
+
+    Unless `success` is wanted, a tiny probability of it may lack its digits.
+    """
+    require(model, "reliability")
+    pruned = []
+
+    def solve(stops: Instants) -> FloatArray:
+        found = answers(model, compiled, stops, int(at.phase.max()), success)
+        pruned.append(found.pruned)
+        return found.outcomes
+
+    return at_instants(solve, at, _most_stops(model)), any(pruned)
+
+
+def _most_stops(model: Model) -> int:
+    return max(1, _CHANCES_AT_ONCE // (row_count(model) + 1))
 
 
 def reliability_of(outcomes: FloatArray) -> FloatArray:
@@ -66,8 +89,13 @@ def summary(model: Model, compiled: Compiled) -> pd.DataFrame:
     timeline = model.timeline
     phases = np.arange(len(model.phases))
     elapsed = np.outer(timeline.durations, [0, 1]).ravel()
-    outcomes = outcomes_at(model, compiled, Instants(phases.repeat(2), elapsed))
+    outcomes, pruned = answers_at(model, compiled, Instants(phases.repeat(2), elapsed))
     start, end = outcomes[:, ::2], outcomes[:, 1::2]
+    at_start, during = start[LOST], np.maximum(end[LOST] - start[LOST], 0)
+    if pruned:
+        failed = unreliability_of(outcomes)
+        lost = np.diff(failed, prepend=0)
+        at_start, during = np.where(lost > EXACT * failed, lost, 0).reshape(-1, 2).T
     return pd.DataFrame(
         {
             "phase": compiled.phase_names,
@@ -75,8 +103,8 @@ def summary(model: Model, compiled: Compiled) -> pd.DataFrame:
             "end": timeline.changes[1:],
             "reliability_start": reliability_of(start),
             "reliability_end": reliability_of(end),
-            "lost_at_start": start[LOST],
-            "lost_during": np.maximum(end[LOST] - start[LOST], 0),
+            "lost_at_start": at_start,
+            "lost_during": during,
         }
     )
 
@@ -97,7 +125,7 @@ def curve_instants(model: Model, points: int) -> tuple[FloatArray, Instants]:
 
 def curve(model: Model, compiled: Compiled, points: int) -> pd.DataFrame:
     times, at = curve_instants(model, points)
-    outcomes = outcomes_at(model, compiled, at)
+    outcomes, _ = answers_at(model, compiled, at)
     return pd.DataFrame(
         {
             "t": times,

@@ -25,6 +25,7 @@ _ONE_PHASE = "components come back, so take a phase on its own, with mission.alo
 SUPPORT: Mapping[str, Support] = {
     "reliability": Support(_ALL, ""),
     "risks": Support(_ALL, ""),
+    "bounds": Support(_ALL, ""),  # it refuses what it can neither solve nor prune
     "plan": Support(_ALL, ""),
     "maintenance": Support(_ALL, ""),
     "simulate": Support(_ALL, ""),

@@ -26,7 +26,7 @@ _LEAST_RUN = 20_000  # edges: about a millisecond, which repays the start of a t
 
 
 class _Run(NamedTuple):
-    """What some of the states lead to. Its `children` hold numbers of its own until it is joined."""
+    """What some of the states lead to. It has numbers of its own until it is joined."""
 
     children: IntArray
     found: IntArray
@@ -42,8 +42,8 @@ def next_layer(
 ) -> tuple[IntArray, IntArray]:
     """Each state's child for each fate of a unit, and the distinct next states.
 
-    `states` is (n, phases). The unit has a range of `levels`, and `columns` are its phases (-1 where
-    the phase has no diagram). `require` hears how many bytes of work space are about to be taken.
+    `states` is (n, phases). The unit has a range of `levels`, and `columns` are its phases (-1
+    where the phase has no diagram). `require` hears how many bytes of work space will be taken.
     """
     (n, width), (first, end) = states.shape, levels
     fates, salt = len(columns) * (end - first) + 1, _salt(width)

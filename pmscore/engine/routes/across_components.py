@@ -39,6 +39,7 @@ class AcrossComponents(Route):
 
     def __init__(self, part: Subsystem, budget: Budget, max_nodes: float = math.inf) -> None:
         self.diagrams = compile_phases(part, budget, max_nodes)
+        self.swept: set[int] = set()  # the phases whose graphs are known to fit
         fates = 1 + sum(map(len, part.uses.values())) / max(len(part.units), 1)
         edges = self.diagrams.likely_states * fates
         super().__init__(part, budget, work=edges, memory=4 * edges + self.held)
@@ -84,6 +85,7 @@ class AcrossComponents(Route):
                 # A phase that asks nothing of this subsystem leaves it as the one before did.
                 last = max((p for p in self.part.by_phase if p <= phase), default=phase)
                 graph = self.graph(last)
+                self.swept.add(phase)
                 asked = stops if last == phase else slice(stops.start, stops.start + 1)
                 mass = sweep(graph, chances, asked)
                 if last < phase:

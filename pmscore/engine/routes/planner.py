@@ -63,7 +63,7 @@ class Planner:
         ]
         return Subsystem(self.circuit, tuple(clauses))
 
-    def solver(self, last: int) -> Solver:
+    def solver(self, last: int, patience: float = math.inf) -> Solver:
         """A solver that covers a phase. At first it leaves out later ones, which may not fit."""
         with self.budget.lock:
             if self._solver is not None and self._last < last and not self._looked_ahead:
@@ -74,7 +74,7 @@ class Planner:
                     if not all(self.budget.allows(route.memory) for route in whole.routes):
                         self._solver = None
             if self._solver is None or self._last < last:
-                return self.plan(last)
+                return self.plan(last, patience)
             return self._solver
 
     def _afresh(self, last: int) -> Solver:
