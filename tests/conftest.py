@@ -1,3 +1,4 @@
+import pandas as pd
 import pytest
 
 from pmscore.engine.routes.planner import Planner
@@ -8,3 +9,9 @@ from tests.routes import ROUTES
 def route(request, monkeypatch):
     """Runs a test once on each route."""
     monkeypatch.setattr(Planner, "choose", ROUTES[request.param])
+
+
+@pytest.fixture(autouse=True)
+def _frames_print_as_by_default():
+    """Importing the package `reliability` changes how pandas prints numbers."""
+    pd.reset_option("display.float_format")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +20,9 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="the mission, in any known format")
     parser.add_argument(
         "--memory", metavar="GIB", type=float, help="the memory budget for exact work (default 4)"
+    )
+    parser.add_argument(
+        "--threads", metavar="N", type=int, help="the cores that exact work may use (default: all)"
     )
     group = parser.add_argument_group("if FILE is an R file, a fault tree or a graph")
 
@@ -76,13 +79,13 @@ def opened(args: argparse.Namespace) -> Iterator[pmscore.Mission]:
     check_output(args)
     if output := getattr(args, "table_file", None):
         check_writer(output)
-    before = None if args.memory is None else pmscore.set_memory_budget(args.memory)
-    try:
+    with ExitStack() as settings:
+        if args.memory is not None:
+            settings.callback(pmscore.set_memory_budget, pmscore.set_memory_budget(args.memory))
+        if args.threads is not None:
+            settings.callback(pmscore.set_threads, pmscore.set_threads(args.threads))
         with located(args.file), reserving(output):
             yield pmscore.load(args.file, **_options(args))
-    finally:
-        if before is not None:
-            pmscore.set_memory_budget(before)
 
 
 def time_in(mission: pmscore.Mission, word: str) -> float:

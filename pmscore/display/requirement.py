@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -38,16 +37,11 @@ class Standing(NamedTuple):
         return f"R(t) falls below it at {_time(mission, t)}, {where}"
 
 
-def allowed_loss(requirement: float) -> float:
-    """1 - the requirement as it was written, so that nine nines keep their digits."""
-    return float(1 - Fraction(repr(float(requirement))))
-
-
 def standing(mission: Mission, summary: pd.DataFrame) -> Standing | None:
     """None if the mission states no requirement. `summary` is its own."""
     if (requirement := mission.requirement) is None:
         return None
-    allowed = allowed_loss(requirement)
+    allowed = digits.allowed_loss(requirement)
     lost = summary[["lost_at_start", "lost_during"]].to_numpy().cumsum()
     kept = summary[["reliability_start", "reliability_end"]].to_numpy().ravel()
     margins = allowed - lost if requirement > 0.5 else kept - requirement
@@ -73,7 +67,7 @@ def _crossing(mission: Mission, requirement: float, t: FloatArray, margins: Floa
             break
         times = np.linspace(t[0], t[1], _POINTS + 1)
         if requirement > 0.5:
-            inner = allowed_loss(requirement) - mission.unreliability(times[1:-1])
+            inner = digits.allowed_loss(requirement) - mission.unreliability(times[1:-1])
         else:
             inner = mission.reliability(times[1:-1]) - requirement
         every = np.concatenate([margins[:1], inner, margins[1:]])

@@ -12,7 +12,7 @@ from matplotlib.ticker import NullLocator
 
 from pmscore import digits
 from pmscore.arrays import FloatArray
-from pmscore.display.requirement import allowed_loss
+from pmscore.digits import allowed_loss
 from pmscore.display.stages import has_cycles
 from pmscore.mission import Mission
 from pmscore.report.canvas import (

@@ -14,6 +14,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_mission(parser)
     parser.add_argument("--phase", metavar="NAME", help="stop after this phase (default: the last)")
     parser.add_argument(
+        "--alone", metavar="NAME", help="take this phase on its own, with every component working"
+    )
+    parser.add_argument(
         "--groups",
         nargs="+",
         action="extend",
@@ -32,7 +35,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     with located("--groups"):
         groups = _groups(args.groups or ["meta"])
-    with opened(args) as mission:
+    with opened(args) as whole:
+        mission = whole if args.alone is None else whole.alone(args.alone)
         signature = mission.signature(args.phase, groups)
         counted = groups_table(mission, signature.groups())
         emit(

@@ -97,9 +97,9 @@ class Cohorts:
             source, left = source[row], left[row]
             left[:, place] = survivors
         cohort, count = cohort[source], count[source]
-        entries = ((cohort - 1) * (self.size + 1) + count) * (self.size + 1) + left + 1
+        places = ((cohort - 1) * (self.size + 1) + count) * (self.size + 1) + left + 1
         after = self._number(cohort, left, self.size - left.sum(axis=1))
-        return _Moves(source, after, np.where(count > 0, entries, 0))
+        return _Moves(source, after, np.where(count > 0, places, 0))
 
     def _table(self, steps: FloatArray) -> FloatArray:
         """By case: 1, then for each cohort the chance that so many of so many survive."""

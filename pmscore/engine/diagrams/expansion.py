@@ -65,7 +65,8 @@ def expanded(
 
 def _deepest_first(tables: list[tuple[IntArray, list[int]]], levels: int) -> IntArray:
     """One table from several with no garbage. So a module's nodes lie together, its root last."""
-    blocks, count = [np.array([[levels, FALSE, FALSE], [levels, TRUE, TRUE]], np.int32)], 0
+    blocks: list[IntArray] = [np.array([[levels, FALSE, FALSE], [levels, TRUE, TRUE]], np.int32)]
+    count = 0
     for nodes, own_levels in tables:
         block = nodes[2:].copy()
         block[:, LEVEL] = np.array(own_levels)[block[:, LEVEL]]
