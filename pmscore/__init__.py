@@ -18,6 +18,7 @@ from pmscore.errors import LimitError, ModelError, PmscoreError, PmscoreWarning
 if TYPE_CHECKING:
     from pmscore import report as report
     from pmscore.analysis.bounds import Bounds
+    from pmscore.analysis.given.given import Given
     from pmscore.analysis.inference.posterior import Posterior
     from pmscore.analysis.signature.signature import Signature
     from pmscore.analysis.simulation import Simulation
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
         system_signature,
     )
     from pmscore.mission import Mission, from_dict, load, set_memory_budget, set_threads
+    from pmscore.model.branches import Branch
     from pmscore.model.components import CommonCause, ComponentType
     from pmscore.model.laws import exponential, fixed, gamma, lognormal, weibull
     from pmscore.model.phase import Phase
@@ -42,10 +44,12 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "Bounds",
+    "Branch",
     "CommonCause",
     "ComponentType",
     "Cycle",
     "Fits",
+    "Given",
     "LimitError",
     "Mission",
     "ModelError",
@@ -81,6 +85,7 @@ _HOMES = {
     "design": ("allocate",),
     "fitting": ("Fits", "fit"),
     "analysis.bounds": ("Bounds",),
+    "analysis.given.given": ("Given",),
     "analysis.inference.posterior": ("Posterior",),
     "analysis.signature.signature": ("Signature",),
     "analysis.simulation": ("Simulation",),
@@ -95,6 +100,7 @@ _HOMES = {
         "system_signature",
     ),
     "mission": ("Mission", "from_dict", "load", "set_memory_budget", "set_threads"),
+    "model.branches": ("Branch",),
     "model.components": ("CommonCause", "ComponentType"),
     "model.laws": ("exponential", "fixed", "gamma", "lognormal", "weibull"),
     "model.phase": ("Phase",),

@@ -10,7 +10,7 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import Executor
 from pathlib import Path
-from typing import Any, TypeAlias, overload
+from typing import Any, overload
 
 import pandas as pd
 
@@ -19,30 +19,32 @@ from pmscore.analysis.assumptions import idle_assumptions, redundancy
 from pmscore.analysis.bounds import Bounds, bounds
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.counts import as_count
+from pmscore.analysis.given.evidence import evidence_of
+from pmscore.analysis.given.given import Given
 from pmscore.analysis.importance.cut_sets import count_cut_sets, cut_sets
 from pmscore.analysis.importance.folded_cut_sets import folded_cut_sets, try_quickly
 from pmscore.analysis.importance.jumps import jumps
 from pmscore.analysis.importance.measures import importance
 from pmscore.analysis.maintenance import maintenance
+from pmscore.analysis.outcomes import outcomes
 from pmscore.analysis.plan import Plan
 from pmscore.analysis.risks import risks
 from pmscore.analysis.signature.groups import groups_frame, groups_of
 from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.analysis.support import phases_of, require
-from pmscore.arrays import FloatArray, Times
+from pmscore.arrays import AnyTimes, FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
 from pmscore.engine.threads import MOST_THREADS, set_thread_count
 from pmscore.errors import ModelError, recorded, unknown
 from pmscore.formats import registry
 from pmscore.formats.mission.schema import model_from_dict
+from pmscore.model.branches import Branch
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.model import Model
 from pmscore.model.phase import Phase
 from pmscore.model.schedule import Cycle, length_of, steps_in
 from pmscore.model.values import as_name, as_number
-
-AnyTimes: TypeAlias = float | str | Times | list[str]
 
 
 class Mission:
@@ -58,6 +60,7 @@ class Mission:
             own, it may be left out, and is then hours.
         gates: Named formulas, in the sense of `works`, that every phase may use.
         requirement: The reliability that must be reached, such as 0.9.
+        branches: The `Branch`es that its go conditions lead to, or tables as in a mission file.
 
     The examples in the methods' help use this mission:
 
@@ -79,10 +82,16 @@ class Mission:
         time_unit: str | None = None,
         gates: Mapping[str, str] | None = None,
         requirement: float | None = None,
+        branches: Iterable[Branch | Mapping[str, Any]] = (),
     ) -> None:
         content = {"types": types, "phases": phases, "common_causes": common_causes, "gates": gates}
-        labels = {"name": name, "time_unit": time_unit, "requirement": requirement}
-        self._model, self._warnings = _read(lambda: model_from_dict(content | labels, Path()))
+        rest = {
+            "branches": branches,
+            "name": name,
+            "time_unit": time_unit,
+            "requirement": requirement,
+        }
+        self._model, self._warnings = _read(lambda: model_from_dict(content | rest, Path()))
         self._structure: Compiled | None = None
         self._compiling = threading.Lock()
 
@@ -128,6 +137,11 @@ class Mission:
         return self._model.schedule
 
     @property
+    def branches(self) -> tuple[Branch, ...]:
+        """What it flies instead, where a go condition is false."""
+        return self._model.branches
+
+    @property
     def gates(self) -> Mapping[str, str]:
         """The named formulas that every phase may use."""
         return dict(self._model.gates)
@@ -140,7 +154,7 @@ class Mission:
     @property
     def warnings(self) -> tuple[str, ...]:
         """The text of every warning that the input raised."""
-        of_phases = filter(None, (phase.caution() for phase in self._model.stated))
+        of_phases = filter(None, (phase.caution() for phase in self._model.written))
         return tuple(dict.fromkeys([*self._warnings, *of_phases, *self._model.cautions()]))
 
     def phase(self, name: str | int) -> Phase | Cycle:
@@ -210,8 +224,8 @@ class Mission:
         >>> mission.reliability([10, "2 days"]).round(5)
         array([0.9802 , 0.97884])
         """
-        outcomes = self._outcomes(t, side, success=True)
-        return reliability.shaped_like(t, reliability.reliability_of(outcomes))
+        found = self._outcomes(t, side, success=True)
+        return reliability.shaped_like(t, reliability.reliability_of(found))
 
     @overload
     def unreliability(self, t: float | str | None = None, side: str = "left") -> float: ...
@@ -228,8 +242,8 @@ class Mission:
         >>> round(mission.unreliability("10 h"), 5)
         0.0198
         """
-        outcomes = self._outcomes(t, side, success=False)
-        return reliability.shaped_like(t, reliability.unreliability_of(outcomes))
+        found = self._outcomes(t, side, success=False)
+        return reliability.shaped_like(t, reliability.unreliability_of(found))
 
     def _outcomes(self, t: AnyTimes | None, side: str, success: bool) -> FloatArray:
         at = self._model.timeline.locate(t, side)
@@ -279,6 +293,43 @@ class Mission:
         ['t', 'phase', 'reliability', 'unreliability']
         """
         return reliability.curve(self._model, self._compiled, points)
+
+    def outcomes(self) -> pd.DataFrame:
+        """The `probability` of each `outcome`: "success", each branch flown to its end, "lost".
+
+        Every other result counts a branch as failure: `reliability()` is that of success.
+
+        >>> hold = Phase("hold", "100 h", "any(pump)", go="all(pump)", otherwise="stop")
+        >>> phases = [Phase("fill", "10 h", "any(pump)"), hold]
+        >>> Mission(mission.types, phases, branches=[Branch("stop")]).outcomes().round(4)
+           outcome  probability
+        0  success       0.9713
+        1     stop       0.0197
+        2     lost       0.0090
+        """
+        return outcomes(self._model, self._compiled)
+
+    def given(
+        self,
+        t: float | str,
+        failed: Iterable[str | int] = (),
+        working: Iterable[str | int] = (),
+        *,
+        side: str = "left",
+    ) -> Given:
+        """The rest of the mission, given that it has lasted until a time, and what is known then.
+
+        Args:
+            t: The time: a number, or text such as "2 days".
+            failed: The components, or whole types, that are down then.
+            working: Those that work then. The states of all others are unknown.
+            side: At a phase change, "left" is before any replacement, go condition or demand.
+
+        >>> round(mission.given("20 h", failed=["pump1"]).reliability(), 5)
+        0.91393
+        """
+        evidence = evidence_of(self._model, t, failed, working, side)
+        return Given(self._model, self._compiled, evidence)
 
     def risks(self, cycle: str | None = None) -> pd.DataFrame:
         """The probability that the mission is lost in each pass, given that the pass starts.

@@ -19,10 +19,12 @@ _MEANINGS = {
 
 def idle_assumptions(model: Model) -> dict[str, str]:
     """For each type that is ever idle, what it does then."""
+    named = {name for phase in model.written for name in phase.components}
+    phases = model.phase_count
     return {
         kind.name: _while_idle(kind, model)
         for kind in model.types
-        if any(0 < len(model.stated_uses[name]) < len(model.stated) for name in kind.components)
+        if any(name in named and len(model.written_uses[name]) < phases for name in kind.components)
     }
 
 
@@ -31,10 +33,10 @@ def _while_idle(kind: ComponentType, model: Model) -> str:
         return "paused (a probability of failure on demand applies only in the phases that use it)"
     if kind.idle == "running" and kind.per_phase:
         given = model.by_stated(kind.per_phase)
-        uses = {model.stated_uses[name] for name in kind.components} - {()}
+        uses = {model.written_uses[name] for name in kind.components} - {()}
         if all(len(used) == len(given) for used in uses):
             return "running (it ages but cannot fail, as per_phase names no phase where it is idle)"
-        if len(given) < len(model.stated):
+        if len(given) < model.phase_count:
             return "running (it ages, and can fail in the phases that per_phase names)"
     if isinstance(kind.idle, str):
         return _MEANINGS[kind.idle]
@@ -46,7 +48,7 @@ def _while_idle(kind: ComponentType, model: Model) -> str:
 def redundancy(model: Model) -> dict[str, str]:
     """For each type that has any, whether its redundancy is active or standby."""
     active: dict[str, list[str]] = {}
-    for phase in model.stated:
+    for phase in (phase for phase in model.written if not phase.is_check):
         for name in {model.type_of[name].name for name in _active(phase.structure)}:
             active.setdefault(name, []).append(phase.name)
     found = {}

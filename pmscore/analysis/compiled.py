@@ -37,6 +37,7 @@ class Compiled:
             self.circuit.dynamics = dynamics_of(model, lowering, self._habits)
         self.planner = Planner(self.circuit, self.roots)
         self.budget = self.planner.budget
+        self.courses: dict[tuple[str, ...], Compiled] = {}  # through its branches, by their passes
 
     def suiting(self, model: Model) -> Compiled:
         """For the same mission with other numbers: this, unless they change how its units move."""
@@ -67,7 +68,10 @@ class Compiled:
 
     @contextmanager
     def within_budget(
-        self, what: str = "the exact solution", remedy: str = _USE_SIMULATE
+        self,
+        what: str = "the exact solution",
+        remedy: str = _USE_SIMULATE,
+        inexact: str = "estimate it with simulate",
     ) -> Iterator[None]:
         """Put the engine's refusal into the mission's own names."""
         try:
@@ -84,9 +88,7 @@ class Compiled:
         except Inexact as error:
             names = listed([self.names[unit] for unit in error.units], 4)
             place = f"component {names}" if len(error.units) == 1 else f"the subsystem of {names}"
-            raise LimitError(
-                f"{place} has no exact solution, as {error}; estimate it with simulate"
-            ) from None
+            raise LimitError(f"{place} has no exact solution, as {error}; {inexact}") from None
         except MemoryError:
             raise LimitError(
                 f"{what} needs more memory than this machine has free; {remedy}"

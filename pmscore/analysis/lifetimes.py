@@ -21,6 +21,7 @@ class Ageing:
         self.model, self.kind = model, kind
         self.used = np.zeros((len(model.phases), 1))
         self.used[list(kind.phases)] = 1
+        self.used[model.checks] = 0
         stress = model.stress_of(kind.type)[:, None]
         self.speed: FloatArray = np.maximum(self.used, kind.type.idle_speed) * stress
         self._clock = np.zeros((len(durations) + 1, durations.shape[1]))

@@ -44,7 +44,7 @@ def outcomes_at(model: Model, compiled: Compiled, at: Instants) -> FloatArray:
         with compiled.within_budget():
             return compiled.solver(int(at.phase.max())).outcomes(chances)[:, :, 0]
 
-    return at_instants(solve, at, _most_stops(model))
+    return at_instants(solve, at, most_stops(model))
 
 
 def answers_at(
@@ -62,10 +62,10 @@ def answers_at(
         pruned.append(found.pruned)
         return found.outcomes
 
-    return at_instants(solve, at, _most_stops(model)), any(pruned)
+    return at_instants(solve, at, most_stops(model)), any(pruned)
 
 
-def _most_stops(model: Model) -> int:
+def most_stops(model: Model) -> int:
     return max(1, _CHANCES_AT_ONCE // (row_count(model) + 1))
 
 
@@ -125,7 +125,12 @@ def curve_instants(model: Model, points: int) -> tuple[FloatArray, Instants]:
 
 def curve(model: Model, compiled: Compiled, points: int) -> pd.DataFrame:
     times, at = curve_instants(model, points)
-    outcomes, _ = answers_at(model, compiled, at)
+    return curve_frame(compiled, times, at, answers_at(model, compiled, at)[0])
+
+
+def curve_frame(
+    compiled: Compiled, times: FloatArray, at: Instants, outcomes: FloatArray
+) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "t": times,

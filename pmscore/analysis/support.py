@@ -9,7 +9,7 @@ from pmscore.errors import LimitError
 from pmscore.model.model import Model
 from pmscore.model.schedule import place_of
 
-FEATURES = ("standby", "repair", "replace", "replace_failed", "repeat", "initial_age")
+FEATURES = ("standby", "repair", "replace", "replace_failed", "repeat", "initial_age", "go")
 
 
 class Support(NamedTuple):
@@ -18,21 +18,26 @@ class Support(NamedTuple):
 
 
 _ALL = frozenset(FEATURES)
+_STRAIGHT = _ALL - {"go"}
 _AGEING = frozenset({"repeat", "initial_age"})
-_STRUCTURE = _AGEING | {"standby"}  # a standby has the structure of the same vote
+_ALONE = _AGEING | {"go"}  # each unit fails once, and on its own
+_STRUCTURE = _ALONE | {"standby"}  # a standby has the structure of the same vote
 _ONE_PHASE = "components come back, so take a phase on its own, with mission.alone (--alone)"
 
 SUPPORT: Mapping[str, Support] = {
     "reliability": Support(_ALL, ""),
-    "risks": Support(_ALL, ""),
+    "outcomes": Support(_ALL, ""),
+    "given": Support(_ALL, ""),
+    "importance of given": Support(_ALONE, "compare the reliability given other states"),
+    "risks": Support(_STRAIGHT, "it would take an abort for a loss, so use outcomes"),
     "bounds": Support(_ALL, ""),  # it refuses what it can neither solve nor prune
     "plan": Support(_ALL, ""),
-    "maintenance": Support(_ALL, ""),
+    "maintenance": Support(_STRAIGHT, "it would leave out the work on a branch"),
     "simulate": Support(_ALL, ""),
     "importance": Support(_ALL, ""),
-    "importance by phase": Support(_AGEING, "ask for it by component or by type"),
+    "importance by phase": Support(_ALONE, "ask for it by component or by type"),
     "Fussell-Vesely importance": Support(
-        _AGEING, "use criticality, and fussell_vesely=False (--no-fussell-vesely)"
+        _ALONE, "use criticality, and fussell_vesely=False (--no-fussell-vesely)"
     ),
     "cut_sets": Support(_STRUCTURE, "components come back, so use importance or jumps"),
     "jumps": Support(_ALL, ""),
@@ -42,7 +47,7 @@ SUPPORT: Mapping[str, Support] = {
     "band": Support(_ALL, ""),
     "infer": Support(frozenset(), "fit distributions to life data, and use their band"),
     "predict": Support(frozenset({"repeat"}), "fit distributions to the data, and use their band"),
-    "signature.reliability": Support(_AGEING, "use the mission's own reliability"),
+    "signature.reliability": Support(_ALONE, "use the mission's own reliability"),
     "a signature of one phase": Support(_ALL, ""),
     "a signature of several phases": Support(_STRUCTURE, _ONE_PHASE),
     "count_cut_sets of one phase": Support(_ALL, ""),
@@ -57,6 +62,8 @@ def features_of(model: Model) -> dict[str, str]:
         found["repeat"] = place_of(repeated[0])
     if aged := [kind for kind in model.types if kind.initial_age]:
         found["initial_age"] = f'type "{aged[0].name}"'
+    if deciding := [phase for phase in model.stated if phase.check]:
+        found["go"] = place_of(deciding[0])
     return found
 
 

@@ -12,7 +12,7 @@ from pmscore import digits
 from pmscore.arrays import IntArray
 from pmscore.mission import Mission
 from pmscore.model.phase import Phase
-from pmscore.model.schedule import Cycle, Step, phases_in
+from pmscore.model.schedule import Cycle, Step, length_of, parts_of, phases_in
 from pmscore.model.units import Measured, as_given
 
 
@@ -52,11 +52,13 @@ def stages(mission: Mission) -> list[Stage]:
 
 def _stages(steps: Sequence[Step], starts: IntArray, depth: int) -> Iterator[Stage]:
     for step in steps:
-        length = step.length // step.repeat if isinstance(step, Cycle) else 1
+        length = length_of([step]) // step.repeat
         own = (starts[:, None] + length * np.arange(step.repeat)).ravel()
-        yield Stage(step, depth, own, length)
         if isinstance(step, Cycle):
+            yield Stage(step, depth, own, length)
             yield from _stages(step.phases, own, depth + 1)
+        else:
+            yield from (Stage(part, depth, own + i, 1) for i, part in enumerate(parts_of(step)))
         starts = starts + length * step.repeat
 
 

@@ -56,6 +56,9 @@ class Kinetics:
     durations: FloatArray  # (phases, variants)
     elapsed: FloatArray  # (stops, variants)
     variant: IntArray  # (cases)
+    # A phase, and a time in it, that no stop comes before. Where some units are `seen` then, the
+    # outcomes are joint with that.
+    seen_at: tuple[int, float] = (-1, 0.0)
 
     @property
     def variants(self) -> int:

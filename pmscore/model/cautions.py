@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from pmscore.errors import listed
+from pmscore.model.branches import unreached
 from pmscore.model.components import ComponentType
 from pmscore.model.formula import Formula
 from pmscore.model.laws import is_fixed
@@ -15,11 +16,14 @@ if TYPE_CHECKING:
 
 
 def cautions(model: Model) -> Iterator[str]:
-    if unused := [name for name, phases in model.stated_uses.items() if not phases]:
+    named = {name for phase in model.written for name in phase.components}
+    if unreachable := unreached(model.schedule, model.branches):
+        yield f"no go condition leads to branch {listed(unreachable)}; name it in an otherwise"
+    if unused := [name for name in model.type_of if name not in named]:
         yield f"no phase uses component {listed(unused)}; it is left out of every result"
     if model.gates:
-        named = [name for phase in model.stated for name in phase.shared_gates]
-        reached = set(model.scope.reached_from(named))
+        gates = [name for phase in model.written for name in phase.shared_gates]
+        reached = set(model.scope.reached_from(gates))
         if unused := [name for name in model.gates if name not in reached]:
             yield f"no phase uses gate {listed(unused)}; name it in a phase's works, or remove it"
     for kind in model.types:
@@ -36,7 +40,7 @@ def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
     elif kind.initial_age and kind.has_law and all(map(is_fixed, kind.lifetimes)):
         yield "a probability of failure on demand is the same at any initial_age"
     if kind.idle == "paused" and (kind.per_phase or kind.stress):
-        used = {phase for name in kind.components for phase in model.stated_uses[name]}
+        used = {phase for name in kind.components for phase in model.written_uses[name]}
         given = (*kind.per_phase, *kind.stress)
         if idle := [name for name in given if used.isdisjoint(model.within(name))]:
             yield (
@@ -46,12 +50,12 @@ def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
 
 
 def _of_waiting(model: Model, kind: ComponentType) -> Iterator[str]:
-    uses = {len(model.stated_uses[name]) for name in kind.components} - {0}
+    uses = {len(model.written_uses[name]) for name in kind.components} - {0}
     if not uses:
         return
     waits = not model.waiting.isdisjoint(kind.components)
     fix = "for a spare that waits to be switched in, write standby(k, ...)"
-    if not isinstance(kind.idle, str) and not waits and uses == {len(model.stated)}:
+    if not isinstance(kind.idle, str) and not waits and uses == {model.phase_count}:
         yield (
             f"idle = {kind.idle:g} has no effect, as every phase names its components and none of "
             f"them waits; {fix}"
@@ -69,7 +73,7 @@ def _of_waiting(model: Model, kind: ComponentType) -> Iterator[str]:
 
 def _of_standbys(model: Model) -> Iterator[str]:
     found: dict[str, list[str]] = {}
-    for phase in model.stated:
+    for phase in model.written:
         if isinstance(formula := phase.structure, Formula):
             for index in sorted(formula.standbys):
                 if cause := _changes_nothing(model, formula, index):

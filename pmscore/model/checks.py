@@ -41,7 +41,7 @@ def check_names(model: Model) -> None:
         raise ModelError(f'gates: "{clashes[0]}" is both a gate and a component; rename one')
     if not model.gates:
         return
-    for phase in phases_in(model.schedule):
+    for phase in phases_in(model.every_step):
         if clashes := [name for name in phase.gate_names if name in model.gates]:
             raise ModelError(
                 f'phase "{phase.name}": gate "{clashes[0]}" is under [gates] too; rename one'
@@ -55,9 +55,9 @@ def check_names(model: Model) -> None:
 
 
 def check_phases(model: Model) -> None:
-    if not math.isfinite(duration_of(model.schedule)):
+    if not math.isfinite(duration_of(model.every_step)):
         raise ModelError("the durations add up to more than a number can hold")
-    for phase in model.stated:
+    for phase in model.written:
         _check_known(model, phase)
         if isinstance(phase.structure, Formula) and phase.structure.standbys:
             _check_members(phase, phase.structure)
@@ -73,14 +73,14 @@ def check_phases(model: Model) -> None:
 
 def check_parts(model: Model) -> None:
     """What depends on the types' and the causes' numbers and distributions."""
-    for phase in model.stated:
+    for phase in model.written:
         if isinstance(phase.structure, Formula):
             _check_modes(model, phase, phase.structure)
     for kind in model.types:
         with located(f'type "{kind.name}"'):
             _check_phase_names(model, kind)
             _check_units(model, *kind.lifetimes, kind.repair)
-    for phase in model.stated:
+    for phase in model.written:
         if isinstance(phase.structure, Formula) and phase.structure.standbys:
             _check_can_wait(model, phase, phase.structure)
     _check_causes(model)
@@ -177,12 +177,14 @@ def _check_modes(model: Model, phase: Phase, formula: Formula) -> None:
 def _check_phase_names(model: Model, kind: ComponentType) -> None:
     for key in ("stress", "per_phase", "repair_in"):
         for name in getattr(kind, key):
+            if isinstance(step := model.steps.get(name), Phase) and step.is_check:
+                raise ModelError(f'{key}: "{name}" is a go condition, which takes no time')
             if name not in model.steps:
                 if (stem := name.rpartition("[")[0]) in model.steps:
                     raise ModelError(f'{key}: "{name}" is one pass; name "{stem}", for every pass')
                 raise ModelError(unknown("phase", name, model.steps)).at(key)
     if kind.per_phase:
-        used = {phase for name in kind.components for phase in model.stated_uses[name]}
+        used = {phase for name in kind.components for phase in model.written_uses[name]}
         if missing := used - model.by_stated(kind.per_phase).keys():
             names = listed(name for name in model.steps if name in missing)
             raise ModelError(
@@ -212,7 +214,7 @@ def _check_causes(model: Model) -> None:
             _check_units(model, cause.lifetime)
     for kind in betas:
         alike = kind.idle in ("running", 1) and not is_fixed(kind.lifetime)
-        if not alike and len({model.stated_uses[name] for name in kind.components} - {()}) > 1:
+        if not alike and len({model.written_uses[name] for name in kind.components} - {()}) > 1:
             raise ModelError(
                 f'type "{kind.name}": beta_factor is ambiguous, as its components are used in '
                 "different phases and so age differently; write the cause out under "
@@ -229,7 +231,7 @@ def _check_causes(model: Model) -> None:
 
 def _check_struck(model: Model, components: tuple[str, ...]) -> None:
     with_modes = {name for name in components if model.type_of[name].modes}
-    for phase in model.stated if with_modes else ():
+    for phase in model.written if with_modes else ():
         for name, mode in phase.structure.events if isinstance(phase.structure, Formula) else ():
             if mode and name in with_modes:
                 raise ModelError(

@@ -14,6 +14,7 @@ import numpy as np
 from pmscore.arrays import BoolArray, FloatArray
 from pmscore.errors import ModelError, unknown, warn
 from pmscore.model import cautions, checks
+from pmscore.model.branches import Branch, check_branches, check_go_conditions
 from pmscore.model.components import CommonCause, ComponentType, beta_cause
 from pmscore.model.formula import Formula
 from pmscore.model.formula_parser import Members, Scope
@@ -57,7 +58,8 @@ class Model:
     """Types, phases and common causes that are known to fit together.
 
     Making one converts their units, and resolves the names in their formulas. It looks at each
-    stated phase once; the passes are made when they are first asked for.
+    stated phase once; the passes are made when they are first asked for. They are those of the
+    schedule, with its go conditions all true.
     """
 
     types: tuple[ComponentType, ...]
@@ -67,13 +69,16 @@ class Model:
     time_unit: str | None = None
     gates: Mapping[str, str] = field(default_factory=dict, compare=False)
     requirement: float | None = None
+    branches: tuple[Branch, ...] = ()
     unit_is_implied: bool = field(default=False, compare=False)
 
     def __post_init__(self) -> None:
         if not self.schedule:
             raise ModelError("the mission has no phases; add at least one [[phases]]")
         length_of(self.schedule)
-        require_distinct([step.name for step in steps_in(self.schedule)], "phase")
+        check_go_conditions(self.every_step)
+        require_distinct([step.name for step in steps_in(self.every_step)], "phase")
+        check_branches(self.schedule, self.branches)
         require_distinct([kind.name for kind in self.types], "type")
         own = vars(self)
         own["requirement"] = checks.as_requirement(self.requirement)
@@ -83,7 +88,9 @@ class Model:
         own.pop("type_of", None)  # it holds the types as they were before their units changed
         checks.check_names(self)
         scope, unit = self.scope, self.time_unit
-        own["schedule"] = mapped(self.schedule, lambda phase: phase.resolved(scope, unit))
+        lines = [self.schedule, *(branch.phases for branch in self.branches)]
+        own["schedule"], *lines = (mapped(s, lambda p: p.resolved(scope, unit)) for s in lines)
+        own["branches"] = tuple(map(Branch, (branch.name for branch in self.branches), lines))
         checks.check_phases(self)
         checks.check_parts(self)
 
@@ -108,7 +115,7 @@ class Model:
 
     def _states_every_unit(self) -> bool:
         """Whether some time or rate states its unit, and none is a bare number."""
-        times = [phase.duration for phase in phases_in(self.schedule)]
+        times = [phase.duration for phase in phases_in(self.every_step)]
         times += [kind.initial_age for kind in self.types]
         if any(time and not isinstance(time, Measured) for time in times):
             return False
@@ -148,21 +155,37 @@ class Model:
 
     # The schedule as stated
 
+    @property
+    def every_step(self) -> tuple[Step, ...]:
+        """The schedule, and then each branch's."""
+        return tuple(chain(self.schedule, *(branch.phases for branch in self.branches)))
+
     @cached_property
     def steps(self) -> dict[str, Step]:
-        """Every stated phase and cycle, by name."""
-        return {step.name: step for step in steps_in(self.schedule)}
+        """Every stated phase and cycle, by name. Those of branches are among them."""
+        return {step.name: step for step in steps_in(self.every_step)}
+
+    @cached_property
+    def written(self) -> tuple[Phase, ...]:
+        """The phases among the `steps`."""
+        return tuple(phases_in(self.every_step))
+
+    @property
+    def phase_count(self) -> int:
+        """Of those `written`, but for go conditions."""
+        return sum(not phase.is_check for phase in self.written)
 
     @cached_property
     def stated(self) -> tuple[Phase, ...]:
-        """The phases as stated, each once."""
+        """The phases that have passes, as stated, and their go conditions."""
         return tuple(phases_in(self.schedule))
 
     def within(self, name: str) -> list[str]:
         """The stated phases that a phase's or a cycle's name stands for."""
         if name not in self.steps:
             raise ModelError(unknown("phase", name, self.steps))
-        return [phase.name for phase in phases_in([self.steps[name]])]
+        step = self.steps[name]
+        return [p.name for p in phases_in([step]) if p is step or not p.is_check]
 
     def by_stated(self, table: Mapping[str, Any]) -> dict[str, Any]:
         """A table by phase or cycle, as one by stated phase. The innermost name wins."""
@@ -173,9 +196,17 @@ class Model:
 
     @cached_property
     def stated_uses(self) -> dict[str, tuple[str, ...]]:
-        """The stated phases that use each component."""
+        """The `stated` phases and go conditions that name each component."""
+        return self._naming(self.stated)
+
+    @cached_property
+    def written_uses(self) -> dict[str, tuple[str, ...]]:
+        """The `written` phases that use each component, which a go condition does not."""
+        return self._naming(phase for phase in self.written if not phase.is_check)
+
+    def _naming(self, phases: Iterable[Phase]) -> dict[str, tuple[str, ...]]:
         uses: dict[str, list[str]] = {name: [] for name in self.type_of}
-        for phase in self.stated:
+        for phase in phases:
             for name in phase.components:
                 uses[name].append(phase.name)
         return {name: tuple(phases) for name, phases in uses.items()}
@@ -192,10 +223,15 @@ class Model:
         return Timeline([phase.duration for phase in self.phases], self.time_unit)
 
     @cached_property
+    def checks(self) -> list[int]:
+        """The passes that are go conditions."""
+        return list(self._passes_of(phase.name for phase in self.stated if phase.is_check))
+
+    @cached_property
     def _passes(self) -> dict[str, tuple[int, ...]]:
-        found: dict[str, list[int]] = {}
+        found: dict[str, list[int]] = {phase.name: [] for phase in self.written}
         for index, phase in enumerate(self.phases):
-            found.setdefault(phase.stated, []).append(index)
+            found[phase.stated].append(index)
         return {name: tuple(indices) for name, indices in found.items()}
 
     def _passes_of(self, stated: Iterable[str]) -> tuple[int, ...]:
@@ -215,7 +251,9 @@ class Model:
             return len(self.phases) - 1
         name = as_name(name, "phase name")
         if name in self.steps:
-            return self._passes[self.within(name)[-1]][-1]
+            if not (passes := self._passes[self.within(name)[-1]]):
+                raise ModelError(f'phase "{name}" is on a branch, which only outcomes follows')
+            return passes[-1]
         stem, bracket, numbers = name.rpartition("[")
         tight = stem + bracket + numbers.replace(" ", "") if bracket else name
         if tight in self._phase_indices:
@@ -268,13 +306,13 @@ class Model:
     @cached_property
     def waiting(self) -> frozenset[str]:
         """The components that may wait in a standby, in some phase."""
-        formulas = [p.structure for p in self.stated if isinstance(p.structure, Formula)]
+        formulas = [p.structure for p in self.written if isinstance(p.structure, Formula)]
         return frozenset[str]().union(*(formula.waiting for formula in formulas))
 
     @cached_property
     def spares(self) -> frozenset[str]:
         """Those of `waiting` that are part of a spare, in some phase."""
-        formulas = [p.structure for p in self.stated if isinstance(p.structure, Formula)]
+        formulas = [p.structure for p in self.written if isinstance(p.structure, Formula)]
         return frozenset[str]().union(*(formula.spares for formula in formulas))
 
     @cached_property
@@ -363,6 +401,8 @@ class Model:
                 for key in given.keys() & {"stress", "per_phase"}:
                     table = self.by_stated(given[key])
                     given[key] = {phase.name: table[phase.name]} if phase.name in table else None
+                if kind.per_phase and not given["per_phase"]:  # a go condition has no distribution
+                    given.pop("clock", None)
                 if kind.repair and not self.repairs_in(kind)[index]:
                     del given["repair"]
                 types.append(ComponentType(kind.name, **given))
@@ -382,6 +422,7 @@ class Model:
             self.gates
             or self.requirement is not None
             or self.unit_is_implied
+            or self.branches
             or any(kind.needs_format_2 for kind in self.types)
             or any(cause.needs_format_2 for cause in self.common_causes)
             or any(isinstance(step, Cycle) or step.needs_format_2 for step in self.schedule)
@@ -403,5 +444,6 @@ class Model:
             "gates": dict(self.gates) or None,
             "common_causes": [cause.to_dict(units) for cause in self.common_causes] or None,
             "phases": [step.to_dict(taken, units) for step in self.schedule],
+            "branches": [branch.to_dict(taken, units) for branch in self.branches] or None,
         }
         return {key: value for key, value in content.items() if value is not None}

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
+import dataclasses
 import re
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from pmscore.errors import ModelError, located, warn
@@ -22,15 +22,18 @@ from pmscore.model.values import as_name, as_names, as_table, as_whole, plain
 Structure: TypeAlias = Formula | Network
 STRUCTURE_KEYS = ("works", "fails", "diagram", "paths", "cuts")
 MAX_PHASES = 200_000  # after repeats
+_GO_FOR = "go for "
+_NO_GO = dict.fromkeys(("go", "otherwise", "check"))
 _FORMAT_2_CALL = re.compile(r"\b(?:all|any|standby)\s*\(", re.IGNORECASE)
 
 
-@dataclass(frozen=True, init=False, repr=False, eq=False)
+@dataclasses.dataclass(frozen=True, init=False, repr=False, eq=False)
 class Phase:
     """One phase of a mission. Give exactly one of works, fails, diagram, paths and cuts.
 
     In `Mission.phases` each pass of a repeated phase is a Phase of its own, with a `name` such as
     "sun[3]". Its `stated` is "sun", and its `passes` are (3,): a number for each repeat around it.
+    A go condition is a pass of no length, such as "go for survey", whose `is_check` is true.
 
     Args:
         name: Its name, which no other phase or cycle may have.
@@ -52,6 +55,9 @@ class Phase:
         repeat: How many times the phase runs.
         replace: Components or types that become new as the phase ends.
         replace_failed: The same, for those that have failed. The others keep their age.
+        go: A formula like that of `works`, checked as each pass starts. It ages nothing, and makes
+            no demand.
+        otherwise: The name of the `Branch` that the mission takes if `go` is false.
 
     >>> Phase("cruise", 10, works="(e1 | e2) & nav")
     Phase('cruise', 10, works='(e1 | e2) & nav')
@@ -65,6 +71,9 @@ class Phase:
     repeat: int
     replace: tuple[str, ...]
     replace_failed: tuple[str, ...]
+    go: str | None
+    otherwise: str | None
+    check: Phase | None  # its go condition, as a phase of no length
     stated: str
     passes: tuple[int, ...]
     _scope: Scope | None  # where its text names types or shared gates, what they stood for
@@ -90,6 +99,8 @@ class Phase:
         repeat: int = 1,
         replace: Iterable[str | int] | None = None,
         replace_failed: Iterable[str | int] | None = None,
+        go: str | None = None,
+        otherwise: str | int | None = None,
     ) -> None:
         name = as_name(name, "phase name")
         values = (works, fails, diagram, paths, cuts, structure)
@@ -100,6 +111,8 @@ class Phase:
             drawn = _read_graph(diagram, (source, target, failing, terminals))
             structure, written = _read_structure(given, gates, drawn, terminals)
             vars(self).update(recurrence(repeat, replace, replace_failed))
+            check = _check_of(name, go, otherwise)
+        vars(self).update(go=go, otherwise=check and check.otherwise, check=check)
         vars(self).update(name=name, stated=name, passes=(), duration=duration, structure=structure)
         vars(self).update(_scope=None, _written=written, drawn=drawn)
         if caution := self.caution():
@@ -113,6 +126,11 @@ class Phase:
     def given_duration(self) -> float | str:
         """Its duration as it was given: a number, or text such as "90 min"."""
         return as_given(self.duration)
+
+    @property
+    def is_check(self) -> bool:
+        """Whether it is another phase's go condition."""
+        return self.otherwise is not None and self.check is None
 
     def caution(self) -> str | None:
         """A warning, if the phase can never work."""
@@ -129,14 +147,20 @@ class Phase:
     def resolved(self, scope: Scope, time_unit: str | None) -> Phase:
         """The phase in a mission: in its unit, with its types and shared gates written out."""
         changes: dict[str, object] = {}
+        if self.check:
+            changes["check"] = self.check.resolved(scope, time_unit)
         if self.passes:
             changes |= {"stated": self.name, "passes": ()}
         if self._is_open(scope):
-            key = "works" if "works" in self._written else "fails"
-            with located(f'phase "{self.name}"'):
-                formula = formula_parser.parse_formula(key, self._written[key], self.gates, scope)
+            (key,) = self._written.keys() - {"gates"}
+            with located(self._place):
+                formula = _parsed(key, self._written[key], self.gates, scope)
             changes |= {"structure": formula, "_scope": scope}
         return (self._with(**changes) if changes else self).in_unit(time_unit)
+
+    @property
+    def _place(self) -> str:
+        return f'phase "{self.name.removeprefix(_GO_FOR) if self.is_check else self.name}"'
 
     def in_unit(self, time_unit: str | None) -> Phase:
         """The phase with its duration converted to the mission's unit."""
@@ -154,18 +178,20 @@ class Phase:
 
     def as_pass(self, passes: tuple[int, ...]) -> Phase:
         """One run of a resolved phase. It names components alone, so it serves in any mission."""
-        if not passes and self._scope is None:
+        if not passes and self._scope is None and not self.check:
             return self
         name = f"{self.name}[{','.join(map(str, passes))}]" if passes else self.name
-        return self._with(name=name, passes=passes, **self._self_contained())
+        go = _NO_GO if self.check else {}  # that is a pass of its own
+        return self._with(name=name, passes=passes, **self._self_contained(), **go)
 
     def alone(self) -> Phase:
         """A resolved phase or a pass, under its stated name, with nothing after it."""
         once = {"name": self.stated, "passes": (), "replace": (), "replace_failed": ()}
-        return self._with(**once, **self._self_contained())
+        return self._with(**once, **self._self_contained(), **_NO_GO)
 
     def _self_contained(self) -> dict[str, object]:
-        return {"repeat": 1, "_scope": None, "_written": {} if self._scope else self._written}
+        written = {} if self._scope or self.is_check else self._written
+        return {"repeat": 1, "_scope": None, "_written": written}
 
     @property
     def is_short(self) -> bool:
@@ -174,7 +200,7 @@ class Phase:
 
     @property
     def needs_format_2(self) -> bool:
-        if self.is_short or recurrence_keys(self):
+        if self.is_short or self.check or recurrence_keys(self):
             return True
         structure = self.structure
         if not isinstance(structure, Formula):
@@ -193,6 +219,8 @@ class Phase:
             return False
         if recurrence_keys(self) != recurrence_keys(other):
             return False
+        if (self.check, self.otherwise) != (other.check, other.otherwise):
+            return False
         if self.structure == other.structure:
             return self.duration == other.duration
         same = self.structure.canonical() == other.structure.canonical()
@@ -205,7 +233,8 @@ class Phase:
         """The phase's keys, with `units` as given. A gate that needs a name gets none `taken`."""
         written = copy.deepcopy(dict(self._written)) or self.structure.to_dict(taken)
         duration = self.given_duration if units else plain(self.duration)
-        return {"name": self.name, "duration": duration, **written, **recurrence_keys(self)}
+        go = {"go": self.go, "otherwise": self.otherwise} if self.check else {}
+        return {"name": self.name, "duration": duration, **go, **written, **recurrence_keys(self)}
 
     def _texts(self) -> dict[str, str]:
         texts = {key: value for key, value in self._written.items() if isinstance(value, str)}
@@ -220,7 +249,7 @@ class Phase:
             if found := Text(key, text, pattern).error_at(name, cause):
                 error = found
                 break
-        return (error.at(within) if within else error).at(f'phase "{self.name}"')
+        return (error.at(within) if within else error).at(self._place)
 
     @property
     def from_graph(self) -> bool:
@@ -241,6 +270,27 @@ class Phase:
     @property
     def gate_names(self) -> tuple[str, ...]:
         return tuple(self.gates)
+
+
+def _check_of(name: str, go: object, otherwise: object) -> Phase | None:
+    if go is None and otherwise is None:
+        return None
+    if go is None:
+        raise ModelError("it has otherwise, but no go condition that would lead there; add go")
+    if otherwise is None:
+        raise ModelError("go needs otherwise, the name of the branch to take if it is false")
+    check = Phase(_GO_FOR + name, 0, True)
+    formula, branch = _parsed("go", go, {}), as_name(otherwise, "otherwise")
+    vars(check).update(structure=formula, otherwise=branch, _written={"go": str(go)})
+    return check
+
+
+def _parsed(
+    key: str, text: object, gates: Mapping[str, str], scope: Scope | None = None
+) -> Formula:
+    """A go condition switches nothing on, so a standby in it is a vote."""
+    formula = formula_parser.parse_formula(key, text, gates, scope)
+    return dataclasses.replace(formula, standbys=frozenset()) if key == "go" else formula
 
 
 def recurrence(repeat: object, replace: object, replace_failed: object) -> dict[str, Any]:

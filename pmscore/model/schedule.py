@@ -51,11 +51,8 @@ class Cycle:
     ) -> None:
         name = as_name(name, "cycle name")
         with located(f'cycle "{name}"'):
-            steps = tuple(as_list(phases, "phases", "[Phase(...), Phase(...)]"))
-            if not steps:
+            if not (steps := as_steps(phases)):
                 raise ModelError("phases is empty; list at least one")
-            if odd := [step for step in steps if not isinstance(step, Phase | Cycle)]:
-                raise ModelError(f"{reprlib.repr(odd[0])} is neither a Phase nor a Cycle")
             vars(self).update(recurrence(repeat, replace, replace_failed), name=name, phases=steps)
             depth = 1 + max(step.depth if isinstance(step, Cycle) else 0 for step in steps)
             if depth > MAX_DEPTH:
@@ -80,13 +77,28 @@ class Cycle:
 Step: TypeAlias = Phase | Cycle
 
 
+def as_steps(phases: object) -> tuple[Step, ...]:
+    steps = tuple(as_list(phases, "phases", "[Phase(...), Phase(...)]"))
+    if odd := [step for step in steps if not isinstance(step, Phase | Cycle)]:
+        raise ModelError(f"{reprlib.repr(odd[0])} is neither a Phase nor a Cycle")
+    return steps
+
+
+def parts_of(phase: Phase) -> tuple[Phase, ...]:
+    """A phase, after its go condition if it has one."""
+    return (phase.check, phase) if phase.check else (phase,)
+
+
 def place_of(step: Step) -> str:
     return f'{"cycle" if isinstance(step, Cycle) else "phase"} "{step.name}"'
 
 
 def length_of(steps: Sequence[Step], repeat: int = 1) -> int:
     """The number of phases after repeats, which is refused past the limit before any is made."""
-    length = repeat * sum(step.length if isinstance(step, Cycle) else step.repeat for step in steps)
+    length = repeat * sum(
+        step.length if isinstance(step, Cycle) else step.repeat * len(parts_of(step))
+        for step in steps
+    )
     if length > max(MAX_PHASES, len(steps)):
         raise OverLimitError(
             f"the repeats make {length:,} phases, and the limit is {MAX_PHASES:,}; lower a repeat, "
@@ -100,11 +112,13 @@ def duration_of(steps: Sequence[Step]) -> float:
 
 
 def steps_in(steps: Sequence[Step]) -> Iterator[Step]:
-    """Every cycle and phase as stated, each cycle before its own."""
+    """Every cycle and phase as stated, each cycle before its own, and each go condition."""
     for step in steps:
-        yield step
         if isinstance(step, Cycle):
+            yield step
             yield from steps_in(step.phases)
+        else:
+            yield from parts_of(step)
 
 
 def phases_in(steps: Sequence[Step]) -> list[Phase]:
@@ -145,14 +159,17 @@ def unrolled(steps: Sequence[Step], outer: tuple[int, ...] = ()) -> Iterator[Pha
             if isinstance(step, Cycle):
                 yield from unrolled(step.phases, passes)
             else:
-                yield step.as_pass(passes)
+                yield from (part.as_pass(passes) for part in parts_of(step))
 
 
 def renewals(steps: Sequence[Step], own: Callable[[Step], frozenset[str]]) -> list[frozenset[str]]:
     """For each pass, the union of `own` over the phase and the cycles that end with it."""
     found: list[frozenset[str]] = []
     for step in steps:
-        once = renewals(step.phases, own) if isinstance(step, Cycle) else [frozenset[str]()]
+        if isinstance(step, Cycle):
+            once = renewals(step.phases, own)
+        else:
+            once = [frozenset[str]()] * len(parts_of(step))
         if names := own(step):
             once[-1] |= names
         found += once * step.repeat

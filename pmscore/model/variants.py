@@ -12,7 +12,7 @@ from pmscore.model.components import MAX_COUNT, CommonCause, ComponentType
 from pmscore.model.laws import FAMILIES, Law, as_parameter, is_fixed, is_shifted
 from pmscore.model.model import Model
 from pmscore.model.phase import MAX_PHASES
-from pmscore.model.schedule import with_repeats
+from pmscore.model.schedule import steps_in, with_repeats
 from pmscore.model.trade import PARAMETERS, RATE_UNITS
 from pmscore.model.units import Quantity, as_rate, as_ratio, as_time
 from pmscore.model.values import as_number, as_whole
@@ -153,6 +153,9 @@ def restructured(model: Model, values: Mapping[Setting, float]) -> Model:
 def _check_joined(model: Model, other: Model, name: str) -> None:
     """Refuse a count whose added components are left out where all the others are named."""
     before, after = (set(own.scope.types[name].components) for own in (model, other))
+    own_gates = {gate for phase in model.written for gate in phase.gate_names}
+    if hidden := (after - before) & {*model.scope.types, *own_gates} - {name}:
+        raise ModelError(f'it would make a component "{min(hidden)}", a name that is taken')
     for (place, old), (_, new) in zip(_lists(model), _lists(other), strict=True):
         if before <= old and (missing := after - new):
             raise ModelError(
@@ -162,7 +165,7 @@ def _check_joined(model: Model, other: Model, name: str) -> None:
 
 
 def _lists(model: Model) -> Iterator[tuple[str, frozenset[str]]]:
-    for phase in model.stated:
+    for phase in model.written:
         yield f'phase "{phase.name}"', frozenset(phase.components)
     for step in model.steps.values():
         for key in ("replace", "replace_failed"):
@@ -180,9 +183,12 @@ def _choice(parameter: str | None) -> tuple[str | None, ...]:
 
 
 def _offered(model: Model) -> Iterator[tuple[str, Setting]]:
+    checks = {phase.name for phase in model.stated if phase.is_check}
+    steps = [step.name for step in steps_in(model.schedule) if step.name not in checks]
     for phase in model.stated:
-        yield f"{phase.name}.duration", Setting(phase.name, "duration")
-    for name in model.steps:
+        if not phase.is_check:
+            yield f"{phase.name}.duration", Setting(phase.name, "duration")
+    for name in steps:
         yield f"{name}.repeat", Setting(name, "repeat")
     for cause in model.common_causes:
         yield from _of_law(cause.lifetime, Setting(cause.name, "lifetime"))
@@ -204,7 +210,7 @@ def _offered(model: Model) -> Iterator[tuple[str, Setting]]:
             "needed": kind.needed,
         }
         yield from ((f"{kind.name}.{k}", Setting(kind.name, k)) for k in offered if offered[k])
-        for name in model.steps if timed else ():
+        for name in steps if timed else ():
             yield f"{kind.name}.stress.{name}", Setting(kind.name, "stress", name)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from pmscore.analysis.dynamics.standbys import PhaseStandbys, standbys_in
 from pmscore.analysis.lowering import Lowering
-from pmscore.engine.structure.dynamics import Duty, Dynamics, Group, Habit, Member, Standby
+from pmscore.engine.structure.dynamics import HOLD, Duty, Dynamics, Group, Habit, Member, Standby
 from pmscore.model.formula import Formula
 from pmscore.model.model import Model
 
@@ -45,8 +45,10 @@ def dynamics_of(model: Model, lowering: Lowering, by_kind: Sequence[Habit]) -> D
     for members in {id(members): members for members in bonds.of.values()}.values():
         units = frozenset(members)
         own = [
-            Duty(units & used - phase.waiting, units & phase.waiting, by_group.get(members[0], ()))
-            for used, phase, by_group in zip(named, standbys, duties, strict=True)
+            HOLD
+            if step.is_check
+            else Duty(units & used - own.waiting, units & own.waiting, by_group.get(members[0], ()))
+            for step, used, own, by_group in zip(model.stated, named, standbys, duties, strict=True)
         ]
         group = Group(units, own, {cause: causes[cause] for cause in shocks & units})
         group_of |= dict.fromkeys(units, group)

@@ -43,7 +43,7 @@ def _habit(model: Model, kind: Kind) -> Habit:
         still=frozenset(
             index
             for index, phase in enumerate(model.stated)
-            if not wears or (safe_idle and phase.name not in used)
+            if not wears or phase.is_check or (safe_idle and phase.name not in used)
         ),
         renewed=frozenset(kind.renewed if ages else (*kind.renewed, *kind.inspected)),
         inspected=frozenset(kind.inspected if ages else ()),

@@ -32,7 +32,7 @@ _TELESCOPE_WORK = 2e9
 _SOLVE_OVERHEAD = 20_000  # for each unit, in inner steps
 
 
-class _Measures(NamedTuple):
+class Measures(NamedTuple):
     """Floats, or arrays of them."""
 
     spared: Any  # Q1
@@ -71,9 +71,7 @@ def importance(
     elif cuts:
         require(model, "Fussell-Vesely importance")
     study = _Study(model, compiled, model.timeline.locate(t, side))
-    types = [compiled.kinds[kind].type.name for kind in compiled.circuit.kinds]
-    place = {name: i for i, name in enumerate(model.type_of)}
-    units = sorted(range(len(types)), key=lambda u: place.get(compiled.names[u], len(place)))
+    units, types = in_order(model, compiled)
     if by == "phase":
         frame = study.by_phase(units, types)
     elif by == "type":
@@ -101,6 +99,19 @@ def importance(
     return pd.DataFrame(frame)
 
 
+def in_order(model: Model, compiled: Compiled) -> tuple[list[int], list[str]]:
+    """The units as the mission lists them, and each unit's type."""
+    types = [compiled.kinds[kind].type.name for kind in compiled.circuit.kinds]
+    place = {name: i for i, name in enumerate(model.type_of)}
+    return sorted(range(len(types)), key=lambda u: place.get(compiled.names[u], len(place))), types
+
+
+def mix_of(fails: FloatArray) -> FloatArray:
+    """A unit that is set failed is in each mode in proportion to that mode's chance."""
+    total = fails.sum(axis=0)
+    return np.asarray(total / total.sum() if total.any() else np.ones(len(total)) / len(total))
+
+
 class _Study:
     """The mission up to one instant, and each unit's effect on it."""
 
@@ -122,25 +133,20 @@ class _Study:
                     self._pinning = Pinning(model, compiled, self.solver, self.chances)
         self._telescope_work = _TELESCOPE_WORK
 
-    def _mix(self, fails: FloatArray) -> FloatArray:
-        """A unit that is set failed is in each mode in proportion to that mode's chance."""
-        total = fails.sum(axis=0)
-        return np.asarray(total / total.sum() if total.any() else np.ones(len(total)) / len(total))
-
-    def _of_unit(self, unit: int, effect: Effect | None, chances: Chances) -> _Measures:
+    def _of_unit(self, unit: int, effect: Effect | None, chances: Chances) -> Measures:
         if effect is None:
-            return _Measures(self.q, 0.0, 0.0)
+            return Measures(self.q, 0.0, 0.0)
         if is_doubtful(effect, chances, unit):
             self.doubtful.add(unit)
         fails = self.chances.failures(unit)
         gain = np.maximum(effect.gain, 0)
-        at_once = gain[0, 0] if self.modes[unit] == 1 else gain[0] @ self._mix(fails)
-        return _Measures(effect.spared, at_once, np.vdot(fails, gain))
+        at_once = gain[0, 0] if self.modes[unit] == 1 else gain[0] @ mix_of(fails)
+        return Measures(effect.spared, at_once, np.vdot(fails, gain))
 
-    def by_set(self, sets: list[list[int]]) -> _Measures:
+    def by_set(self, sets: list[list[int]]) -> Measures:
         """Each set of units fails, or is spared, as one."""
         if not sets:
-            return _Measures([], [], [])
+            return Measures([], [], [])
         pinning = self._pinning
         pinned = [bool(pinning and pinning.takes(units)) for units in sets]
         rows = np.empty((3, len(sets)))
@@ -150,18 +156,18 @@ class _Study:
             for row in np.flatnonzero(pinned):
                 rows[:, row] = self._by_pinning(sets[row])
                 progress.advance()
-        return _Measures(*rows)
+        return Measures(*rows)
 
-    def _by_pinning(self, units: list[int]) -> _Measures:
+    def _by_pinning(self, units: list[int]) -> Measures:
         assert self._pinning
-        found = self._pinning.difference({u: self._mix(self.chances.failures(u)) for u in units})
+        found = self._pinning.difference({u: mix_of(self.chances.failures(u)) for u in units})
         if found is None:
-            return _Measures(self.q, 0.0, 0.0)
+            return Measures(self.q, 0.0, 0.0)
         if found.doubtful:
             self.doubtful.update(units)
-        return _Measures(*found[:3])
+        return Measures(*found[:3])
 
-    def _by_effects(self, sets: list[list[int]]) -> _Measures:
+    def _by_effects(self, sets: list[list[int]]) -> Measures:
         several = [units for units in sets if len(units) > 1 and self.begun]
         changes = [
             {unit: self._certain(unit, failed) for unit in units}
@@ -177,22 +183,20 @@ class _Study:
                 else self._of_unit(units[0], self.effects.get(units[0]), self.chances)
                 for units in sets
             ]
-        return _Measures(*np.array(rows, float).reshape(-1, 3).T)
+        return Measures(*np.array(rows, float).reshape(-1, 3).T)
 
     def _certain(self, unit: int, failed: bool) -> FloatArray:
-        return self.chances.certain(
-            unit, self._mix(self.chances.failures(unit)) if failed else None
-        )
+        return self.chances.certain(unit, mix_of(self.chances.failures(unit)) if failed else None)
 
-    def _of_several(self, units: list[int], spared: float, failed: float) -> _Measures:
+    def _of_several(self, units: list[int], spared: float, failed: float) -> Measures:
         gain, saving = failed - spared, self.q - spared
         if not (active := [unit for unit in units if unit in self.effects]):
-            return _Measures(self.q, 0.0, 0.0)
+            return Measures(self.q, 0.0, 0.0)
         if gain < CANCELLATION * failed:
             gain = self._telescoped(active, True, gain)
         if saving < CANCELLATION * self.q:
             saving = self._telescoped(active, False, saving)
-        return _Measures(spared, gain, saving)
+        return Measures(spared, gain, saving)
 
     def _telescoped(self, units: list[int], failed: bool, rough: float) -> float:
         """A tiny difference, as the sum of what sparing one more unit at a time takes away."""
@@ -222,7 +226,7 @@ class _Study:
         for i, unit in enumerate(units if phases else ()):
             n, steps = self.modes[unit], self.chances.steps(unit)[:, :, 0]
             fail[:, i, :n], survive[:, i] = steps[:-1].T, steps[-1]
-            mix[i, :n] = self._mix(self.chances.failures(unit))
+            mix[i, :n] = mix_of(self.chances.failures(unit))
             shown[i, [p for p in self.compiled.kinds[kinds[unit]].phases if p < phases]] = True
             if (effect := self.effects.get(unit)) is not None:
                 spared[i] = self._of_unit(unit, effect, self.chances).spared
@@ -239,7 +243,7 @@ class _Study:
             ahead[p] = (steps * fail[p + 1][:, None, :]).sum(axis=2)
             ahead[p] += survive[p + 1][:, None] * (gain[p] - gain[p + 1] + ahead[p + 1])
         who, when = np.nonzero(shown | fail.any(axis=2).T)
-        measures = _Measures(
+        measures = Measures(
             (spared + before + alive * later)[when, who],
             (alive * (ahead * mix).sum(axis=2))[when, who],
             (alive * (ahead * fail).sum(axis=2))[when, who],

@@ -50,7 +50,8 @@ class _Translation:
             self.wiring.root(self._formula(s) if isinstance(s, Formula) else self._network(s))
             for s in (phase.structure for phase in model.stated)
         ]
-        nodes, edges = self.wiring.arrays({self.unit[name] for name in model.waiting}, self.lists)
+        waiting = {self.unit[name] for name in model.waiting & self.unit.keys()}
+        nodes, edges = self.wiring.arrays(waiting, self.lists)
         with np.errstate(all="ignore"):
             units = self._add_clocks()
         settings = np.array(list(self.settings), SETTING)
@@ -133,7 +134,7 @@ class _Translation:
                 "it has no lifetime, which a probability needs (a signature does not); add one, "
                 'such as lifetime = { dist = "exponential", rate = 0.001 }'
             )
-        stress, used = model.stress_of(kind), set(meta.phases)
+        stress, used = model.stress_of(kind), set(meta.phases) - set(model.checks)
         oldest = kind.initial_age + float(stress @ model.timeline.durations)
         columns: list[list[int]] = [[] for _ in range(len(kind.modes) or 1)]
         for index in self.first_pass:
@@ -192,11 +193,13 @@ class _Translation:
             return self.lists.add(always)[0], *self.lists.add(others)
 
         ends = model.timeline.changes[1:].tolist()
-        rows = [(ends[0], stated[0], 0, *changes(-1, stated[0]), 0, 0, 0)]
+        rows = [(ends[0], stated[0], 0, *changes(-1, stated[0]), 0, 0, 0, False)]
         for index, now in enumerate(stated[1:]):
             renewed = renewals(model.replaced[index], model.replaced_if_failed[index])
-            rows.append((ends[index + 1], now, 0, *changes(stated[index], now), *renewed))
-        return np.array(rows, PASS)
+            rows.append((ends[index + 1], now, 0, *changes(stated[index], now), *renewed, False))
+        passes = np.array(rows, PASS)
+        passes["holds"][model.checks] = True
+        return passes
 
 
 def _as_hazard(probability: float) -> float:

@@ -91,6 +91,7 @@ class Layout:
         for unit in sorted(self.units):
             habit, key = self.habits[unit], (places.of(unit), self.habits[unit].renewed)
             alone = habit.repaired or habit.timed or habit.demands or unit in places.as_member
+            alone = alone or habit.seen is not None
             joins = not alone and self._is_simple(unit, places) and places.in_series(unit)
             strings.setdefault(key if joins else unit, []).append(unit)
         return [tuple(units) for units in strings.values()]
@@ -213,6 +214,8 @@ def _roots(settings: Iterable[Setting]) -> list[int]:
 def _joined(duties: Iterable[Duty]) -> Duty:
     running, waiting, standbys = set[int](), set[int](), list[Standby]()
     for duty in duties:
+        if duty.holds:  # then they all do
+            return duty
         running |= duty.running
         waiting |= duty.waiting
         offset = len(standbys)

@@ -111,7 +111,7 @@ class Cohorts:
 
     def aged(self, x: FloatArray, axis: int, steps: FloatArray) -> FloatArray:
         """Mass (cases, ...) after failures along an axis, by steps (modes + 1, cohorts, cases)."""
-        if not steps[:-1].any():
+        if not steps[:-1].any() and (steps[-1] == 1).all():
             return x
         ways = int(np.searchsorted(self._failures.source, x.shape[axis]))
         moves = _Moves(*(array[:ways] for array in self._failures))

@@ -20,7 +20,7 @@ from pmscore.engine.kernel import borrowing, kernel
 
 # The columns of Rules.banks. WERE and TRIED are places in a state, or -1.
 SIZE, MODES, WERE, TRIED, SLOT, CHANNEL, DUTY, WEARS, WEARS_WAITING, REPAIRED, STRIKES = range(11)
-IDLE, WAITS, RUNS = range(3)  # a bank's duty, and also how surely a standby is on line
+IDLE, WAITS, RUNS, HOLDS = range(4)  # a bank's duty, and also how surely a standby is on line
 # From a bank's first channel. Mode m then has RUNNING, WAITING and DEMANDED at 3 * m further on.
 REPAIR, STARTED, NOT_STARTED, SPARED, RUNNING, WAITING, DEMANDED = range(7)
 LOST, STEADY, PASSING = -1, 0, 1
@@ -150,6 +150,8 @@ def _settle(rules: Rules, state: IntArray, slots: IntArray, runs: IntArray, acts
     state[-1] = 0
     if not _works(rules, state, slots):
         return LOST
+    if banks[0, DUTY] == HOLDS:
+        return STEADY
     _assign(rules, state, slots, runs, acts)
     kind = STEADY
     for bank in range(len(banks) - 1):

@@ -57,6 +57,8 @@ class Rulebook:
             waits = moves.WAITS if bank.unit in duty.waiting else moves.IDLE
             row[moves.DUTY] = moves.RUNS if bank.unit in duty.running else waits
             row[moves.WEARS] = not setting.still.issuperset(bank.strings[0])
+            if duty.holds:
+                row[moves.DUTY], row[moves.WEARS], row[moves.REPAIRED] = moves.HOLDS, 0, 0
         clauses = self.own_clauses(setting)
         nodes = [member.node for standby in duty.standbys for member in standby.members]
         slots, gates, inputs, links = self._gates(clauses, nodes)

@@ -30,7 +30,9 @@ CURVE = _record("scale", "first end")
 # What a clock does in a phase: its speeds as its unit runs or not, and the hazard on demand.
 SETTING = _record("running waiting demand", "curve", "restarts")
 # The slices are of the clocks whose setting changes as it starts, and of the units replaced then.
-PASS = _record("until", "stated edge first_change end_change first_new first_if_failed end_new")
+PASS = _record(
+    "until", "stated edge first_change end_change first_new first_if_failed end_new", "holds"
+)
 # The slice is of the units that it fails. A clock of `restored` units may strike many times.
 CLOCK = _record(integers="unit mode first end", flags="repairs restored")
 # The slice is of its failure clocks. `start` is the hazard that it meets as it starts as a spare.

@@ -149,7 +149,8 @@ def advance(
             continue
         if now["phase"] >= 0 and not structure_works(p, s, queue):
             return LOST, 0.0, steps
-        switch(p, s)
+        if now["phase"] < 0 or not p.passes[now["phase"]]["holds"]:
+            switch(p, s)
         if now["demand"] >= 0:
             continue
         until = p.passes[now["phase"]]["until"] if now["phase"] >= 0 else 0.0

@@ -25,7 +25,7 @@ from pmscore.engine.routes.convolution import Convolution, worn_line
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.structure import bitsets
 from pmscore.engine.structure.circuit import Subsystem
-from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, Habit
+from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, SEEN, Habit
 from pmscore.engine.structure.symmetry import interchangeable
 from pmscore.progress import Progress
 
@@ -39,7 +39,7 @@ Look = Callable[[int, int, FloatArray], None]  # a stop, its setting, and the ma
 
 class AcrossStates(Route):
     name = "across states"
-    features = frozenset({GROUPS, RENEWAL, AGES})
+    features = frozenset({GROUPS, RENEWAL, AGES, SEEN})
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:
@@ -67,8 +67,10 @@ class AcrossStates(Route):
         circuit, dynamics = part.circuit, part.circuit.dynamics
         assert dynamics
         self._habits = dynamics.habits
-        self._phases = len(dynamics.stated) if watched else max(part.by_phase) + 1
         groups = circuit.groups({*part.units, *watched})
+        members = set(part.units).union(*(group.units for group in groups))
+        self._sees = any(self._habits[unit].seen is not None for unit in members)
+        self._phases = len(dynamics.stated) if watched or self._sees else max(part.by_phase) + 1
         layout = Layout(part, groups, self._phases, strings=not watched)
         self._units = [
             units
@@ -213,6 +215,9 @@ class AcrossStates(Route):
         with Progress("sweeping the phases", phases) as progress:
             for phase in range(phases):
                 x, now = passage.enter(x, phase), np.zeros(kinetics.variants)
+                if self._sees and phase == kinetics.seen_at[0]:
+                    passage.advance(x, phase, now, now := now + kinetics.seen_at[1])
+                    x, failed = self._as_seen(x, phase), 0 * failed
                 stops = range(len(chances.stops))[stops_in.get(phase, slice(0))]
                 for stop in sorted(stops, key=lambda stop: kinetics.elapsed[stop, 0]):
                     passage.advance(x, phase, now, kinetics.elapsed[stop])
@@ -233,29 +238,49 @@ class AcrossStates(Route):
         outcomes[0, later], outcomes[2, later] = failed, _totals(x)
         return outcomes
 
+    def _as_seen(self, x: FloatArray, phase: int) -> FloatArray:
+        """The chain's states that agree with what is seen. The axes are aged later."""
+        layout = self._chain.layout
+        failed = self._chain.failed[layout.setting_of[phase]]
+        agrees = np.append(np.ones(len(failed), bool), False)
+        for bank, levels in zip(layout.banks, failed.T, strict=True):
+            if bank.habit.seen is not None:
+                agrees[:-1] &= levels == 0 if bank.habit.seen else levels >= len(bank.strings)
+        for i, (axis, (unit, *_)) in enumerate(zip(self._axes, self._units, strict=True)):
+            if self._habits[unit].seen:
+                intact = axis.levels[: x.shape[1 + i]] == 0
+                x = x * intact.reshape(-1, *[1] * (x.ndim - 2 - i))
+        return np.ascontiguousarray(x * agrees)
+
     def _checked(
         self, x: FloatArray, phase: int, births: list[list[int]], chances: Chances, stop: int | None
     ) -> tuple[FloatArray, FloatArray]:
         """The mass that works at a stop, or as the phase ends, and what the phase has lost."""
         kinetics = chances.kinetics
         assert kinetics
-        lost, x = _totals(x[..., -1]), x[..., :-1]
+        lost, x = x[..., -1:], x[..., :-1]
         for i, (axis, (unit, *_)) in enumerate(zip(self._axes, self._units, strict=True)):
             if self._habits[unit].inspected:
                 elapsed = kinetics.durations[phase] if stop is None else kinetics.elapsed[stop]
                 steps = kinetics.wear(unit).steps(phase, np.array(births[i]), elapsed)
+                if (seen := self._habits[unit].seen) is not None and phase == kinetics.seen_at[0]:
+                    then = 0 * elapsed + kinetics.seen_at[1]
+                    early = kinetics.wear(unit).steps(phase, np.array(births[i]), then)
+                    early[-1] = 0
+                    steps = np.maximum(steps - early, 0) if seen else early
+                    lost = axis.aged(lost, 1 + i, steps[:, :, kinetics.variant])
                 steps = steps[:, :, kinetics.variant]
             else:
                 own = chances.whole[:, phase] if stop is None else chances.partial[:, stop]
                 steps = own[chances.states[unit].rows, None]
             x = axis.aged(x, 1 + i, steps)
         if (mask := self._masks[self._chain.layout.setting_of[phase]]) is None:
-            return x, lost
+            return x, _totals(lost)
         for i, axis in enumerate(self._axes):
             if mask.shape[i] > 1:
                 mask = mask.take(axis.levels[: x.shape[1 + i]], i)
         mask = mask.reshape(*mask.shape[:-1], *[1] * (x.ndim - mask.ndim - 1), -1)
-        return x * mask, lost + _totals(x * ~mask)
+        return x * mask, _totals(lost) + _totals(x * ~mask)
 
     def _renewed(self, x: FloatArray, phase: int, births: list[list[int]]) -> FloatArray:
         for i, (axis, units) in enumerate(zip(self._axes, self._units, strict=True)):

@@ -54,10 +54,17 @@ class Leaves:
 
 
 def solved(
-    planner: Chooser, part: Subsystem, chances: Chances, shared: frozenset[int] = frozenset()
+    planner: Chooser,
+    part: Subsystem,
+    chances: Chances,
+    shared: frozenset[int] = frozenset(),
+    whole: bool = False,
 ) -> FloatArray:
-    """The outcomes (3, stops, cases) of a subsystem that is planned for this one answer."""
-    last = int(chances.stops[-1])
+    """The outcomes (3, stops, cases) of a subsystem that is planned for this one answer.
+
+    Its phases after the last stop are left out, unless it is wanted `whole`.
+    """
+    last = max(part.by_phase) if whole else int(chances.stops[-1])
     part = Subsystem(part.circuit, tuple(c for c in part.clauses if c.phase <= last))
 
     def solve(own: Subsystem) -> FloatArray:

@@ -12,13 +12,13 @@ from pmscore.engine.budget import Inexact
 from pmscore.engine.chances import Chances, States
 from pmscore.engine.routes.route import Request, Route
 from pmscore.engine.structure.circuit import Clause, Subsystem
-from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL
+from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, SEEN
 from pmscore.engine.structure.modules import likeness, modules_of, with_stand_ins
 
 
 class Modules(Route):
     name = "modules"
-    features = frozenset({GROUPS, RENEWAL, AGES})
+    features = frozenset({GROUPS, RENEWAL, AGES, SEEN})
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:

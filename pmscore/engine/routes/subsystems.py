@@ -16,7 +16,7 @@ from pmscore.engine.routes.effects import all_but_each, careful_effects
 from pmscore.engine.routes.elimination import ENTRY_BYTES, Factor, eliminate, plan_elimination
 from pmscore.engine.routes.route import Chooser, Leaf, Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
-from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL
+from pmscore.engine.structure.dynamics import AGES, GROUPS, RENEWAL, SEEN
 from pmscore.engine.structure.splitting import shared_candidates, split
 from pmscore.progress import Progress
 
@@ -30,7 +30,7 @@ def _fates_of(whole: Subsystem, shared: frozenset[int]) -> dict[int, int]:
 
 class Subsystems(Route):
     name = "subsystems"
-    features = frozenset({GROUPS, RENEWAL, AGES})
+    features = frozenset({GROUPS, RENEWAL, AGES, SEEN})
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 # What a subsystem may have beyond units that fail once, and each on its own.
-GROUPS, RENEWAL, AGES = "groups", "renewal", "ages"
+GROUPS, RENEWAL, AGES, SEEN = "groups", "renewal", "ages", "seen"
 
 
 class Habit(NamedTuple):
@@ -28,6 +28,7 @@ class Habit(NamedTuple):
     renewed: frozenset[int] = frozenset()  # the phases at whose end it is as good as new
     inspected: frozenset[int] = frozenset()  # those at whose end it is only if it has failed
     broken: int = 0  # 1 + the mode in which it has failed before the mission
+    seen: bool | None = None  # whether it is found working, at `Kinetics.seen_at`
 
     @property
     def restored(self) -> bool:
@@ -56,6 +57,10 @@ class Duty(NamedTuple):
     running: frozenset[int]
     waiting: frozenset[int]  # unless a standby puts them on line
     standbys: tuple[Standby, ...]
+    holds: bool = False
+
+
+HOLD = Duty(frozenset(), frozenset(), (), True)  # it takes no time, and nothing starts or stops
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +82,8 @@ class Dynamics:
     stated: Sequence[int]  # for each phase, the stated phase of which it is a pass
 
     def features(self, unit: int) -> set[str]:
-        if unit in self.group_of:
-            return {GROUPS}
         habit = self.habits[unit]
-        return {AGES} if habit.inspected else {RENEWAL} if habit.renewed else set()
+        seen = set() if habit.seen is None else {SEEN}
+        if unit in self.group_of:
+            return {GROUPS, *seen}
+        return {AGES, *seen} if habit.inspected else {RENEWAL} if habit.renewed else set()

@@ -47,7 +47,7 @@ def is_worn(group: Group, dynamics: Dynamics) -> bool:
 def renewals_of(group: Group, dynamics: Dynamics) -> frozenset[int] | None:
     """The phases at whose end a group starts afresh, or None if it comes back in other ways."""
     habits = {unit: dynamics.habits[unit] for unit in group.units}
-    if any(habit.repaired or habit.inspected for habit in habits.values()):
+    if any(h.repaired or h.inspected or h.seen is not None for h in habits.values()):
         return None
     renewed = frozenset[int]().union(*(habit.renewed for habit in habits.values()))
     for habit in habits.values():
@@ -57,7 +57,7 @@ def renewals_of(group: Group, dynamics: Dynamics) -> frozenset[int] | None:
         starting = {unit for unit, habit in habits.items() if habit.starts}
         for phase in renewed - {len(dynamics.stated) - 1}:
             old, new = (group.duties[stated] for stated in dynamics.stated[phase : phase + 2])
-            if starting & new.waiting & (old.waiting | old.running):
+            if starting & (starting if new.holds else new.waiting) & (old.waiting | old.running):
                 return None
     return renewed
 
@@ -155,7 +155,7 @@ def likeness(module: Module) -> Hashable:
                 for k, members, outermost in own
             ),
         )
-        for running, waiting, own in group.duties
+        for running, waiting, own, _ in group.duties
     )
     shocks = frozenset((place[cause], placed(struck)) for cause, struck in group.shocks.items())
     return tuple(circuit.kinds[unit] for unit in place), tuple(shapes), names[node], duties, shocks

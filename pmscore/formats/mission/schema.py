@@ -13,6 +13,7 @@ from pmscore.formats.basic_events import Conventions
 from pmscore.formats.graphs.namesakes import GraphNames
 from pmscore.formats.imported import Imported, members_of, merged
 from pmscore.formats.io.files import beside
+from pmscore.model.branches import Branch
 from pmscore.model.components import MAX_COUNTED, TYPE_KEYS, CommonCause, ComponentType
 from pmscore.model.formula_parser import TOKEN
 from pmscore.model.graph import GRAPH_OPTIONS
@@ -52,6 +53,7 @@ _KEYS = (
     "fault_trees",
     "gates",
     "requirement",
+    "branches",
 )
 _RECURRENCE = ("repeat", "replace", "replace_failed")
 _CYCLE_KEYS = ("name", "phases", *_RECURRENCE)
@@ -63,6 +65,8 @@ _PHASE_KEYS = (
     "file",
     *registry.FILE_OPTIONS,
     *_RECURRENCE,
+    "go",
+    "otherwise",
 )
 _OF_A_TYPE = frozenset(TYPE_KEYS) - {"components"}
 _CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
@@ -80,7 +84,10 @@ def model_from_dict(content: object, folder: Path) -> Model:
     listing = as_list(given.get("phases", ()), "phases", "one [[phases]] table for each")
     schedule = [_step(item, n, folder, unit, imports) for n, item in enumerate(listing, 1)]
     length_of(schedule)
-    phases = phases_in(schedule)
+    listing = as_list(given.get("branches", ()), "branches", "one [[branches]] table for each")
+    branches = [_branch(item, n, folder, unit, imports) for n, item in enumerate(listing, 1)]
+    aside = [step for branch in branches for step in branch.phases]
+    phases = phases_in([*schedule, *aside])
     listing = as_list(given.get("common_causes", ()), "common_causes", "[[common_causes]] tables")
     causes = [_cause(item, number) for number, item in enumerate(listing, 1)]
     imports += [_drawn(phase, unit) for phase in phases if phase.drawn]
@@ -89,20 +96,28 @@ def model_from_dict(content: object, folder: Path) -> Model:
         raise ModelError("it has both components, which names a parts list, and types; keep one")
     types = given.get("components", given.get("types", ()))
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
-        types = _parts(types, folder, unit, schedule, gates)
+        types = _parts(types, folder, unit, [*schedule, *aside], gates)
     own_idle = _stating_idle(types)
     names = GraphNames(phases)
     types, causes = names.types(_types(types, imports)), names.causes(causes)
     schedule, imports = list(mapped(schedule, names.phase)), list(map(names.imported, imports))
-    phases = phases_in(schedule)
+    branches = [Branch(branch.name, mapped(branch.phases, names.phase)) for branch in branches]
+    phases = phases_in([*schedule, *(step for branch in branches for step in branch.phases)])
     conventions = _conventions(given.get("fault_trees", {}), imports)
     if any(imported.events for imported in imports):  # whose laws depend on the whole duration
+        if branches:
+            raise ModelError(
+                "a fault tree's file cannot serve a mission with branches, as its events are set "
+                "out over one schedule; convert it to a mission file first"
+            )
         phases = list(
             unrolled(mapped(schedule, lambda phase: phase.in_unit(unit) if unit else phase))
         )
     types, causes = merged(types, causes, imports, phases, unit, conventions, own_idle)
     parts = tuple(types), tuple(schedule), tuple(causes)
-    model = Model(*parts, labels.get("name"), unit, gates, given.get("requirement"))
+    model = Model(
+        *parts, labels.get("name"), unit, gates, given.get("requirement"), tuple(branches)
+    )
     if conventions.constants == "once":
         _check_once(model, imports)
     return model
@@ -229,6 +244,18 @@ def _step(
             _step(inner, n, folder, unit, imports, depth + 1) for n, inner in enumerate(listing, 1)
         ]
         return Cycle(**given)
+
+
+def _branch(
+    item: object, number: int, folder: Path, unit: str | None, imports: list[Imported]
+) -> Branch:
+    if isinstance(item, Branch):
+        return item
+    with located(_place("branch", item, number)):
+        given = as_record(item, "a branch", ("name", "phases"), ["name"])
+        listing = as_list(given.get("phases", ()), "phases", '[{ name = "return", ... }], or []')
+        steps = [_step(inner, n, folder, unit, imports) for n, inner in enumerate(listing, 1)]
+        return Branch(given["name"], steps)
 
 
 def _phase(

@@ -81,7 +81,9 @@ class Course:
         runs = np.array([unit in duty.running for duty in duties])[self._stated]
         speed = wear.speed[phases.start : phases.stop, 0]
         start = _hazard_of(np.array(wear.start_failure)) * (waits & spare)
-        ran, ran_if_called = (np.append(False, own[:-1]) for own in (runs, runs | waits))
+        holds = np.array([duty.holds for duty in duties])[self._stated]
+        acting = np.maximum.accumulate(np.where(holds, 0, np.arange(len(holds))))
+        ran, ran_if_called = (np.append(False, own[acting[:-1]]) for own in (runs, runs | waits))
         waiting = speed * np.where(waits & spare, wear.dormant, 1)
         demanded = np.zeros(len(phases))
         if self._habits[unit].demands:

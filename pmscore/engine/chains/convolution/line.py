@@ -37,6 +37,8 @@ def line_of(part: Subsystem, group: Group) -> Line:
 
     if any(habits[unit].repaired or habits[unit].inspected for unit in units):
         raise refuse("and failed components come back (repair or replace_failed)")
+    if any(habits[unit].seen is not None for unit in units):
+        raise refuse("and the state of one of its members is given")
     if group.shocks:
         raise refuse("and a common cause strikes only part of it, or it is replaced")
     heirs = _heirs(circuit, group)

@@ -1,0 +1,1 @@
+"""The rest of a mission, from what is known at a time in it."""
