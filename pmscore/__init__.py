@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pmscore.analysis.inference.posterior import Posterior
     from pmscore.analysis.signature.signature import Signature
     from pmscore.analysis.simulation import Simulation
+    from pmscore.analysis.uncertainty.uncertainty import Uncertainty
     from pmscore.design import allocate
     from pmscore.fitting import Fits, fit
     from pmscore.formats.r.signatures import read_signature
@@ -59,6 +60,7 @@ __all__ = [
     "Posterior",
     "Signature",
     "Simulation",
+    "Uncertainty",
     "allocate",
     "exponential",
     "fit",
@@ -89,6 +91,7 @@ _HOMES = {
     "analysis.inference.posterior": ("Posterior",),
     "analysis.signature.signature": ("Signature",),
     "analysis.simulation": ("Simulation",),
+    "analysis.uncertainty.uncertainty": ("Uncertainty",),
     "formats.r.signatures": ("read_signature",),
     "formats.registry": ("write_frame",),
     "inference": (

@@ -33,6 +33,7 @@ from pmscore.analysis.signature.groups import groups_frame, groups_of
 from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
 from pmscore.analysis.support import phases_of, require
+from pmscore.analysis.uncertainty.uncertainty import Uncertainty
 from pmscore.arrays import AnyTimes, FloatArray, Times
 from pmscore.engine.budget import GIB, memory_limit, set_memory_limit
 from pmscore.engine.threads import MOST_THREADS, set_thread_count
@@ -44,6 +45,7 @@ from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.model import Model
 from pmscore.model.phase import Phase
 from pmscore.model.schedule import Cycle, length_of, steps_in
+from pmscore.model.uncertain_parameters import variables_of
 from pmscore.model.values import as_name, as_number
 
 
@@ -150,6 +152,11 @@ class Mission:
     def requirement(self) -> float | None:
         """The reliability that must be reached, if the mission states one."""
         return self._model.requirement
+
+    @property
+    def uncertain(self) -> tuple[str, ...]:
+        """The names of its uncertain parameters. All results but `uncertainty` use their means."""
+        return tuple(variable.name for variable in variables_of(self._model))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -330,6 +337,22 @@ class Mission:
         """
         evidence = evidence_of(self._model, t, failed, working, side)
         return Given(self._model, self._compiled, evidence)
+
+    def uncertainty(
+        self, draws: int | None = None, seed: int | None = 0, executor: Executor | None = None
+    ) -> Uncertainty:
+        """The spread of the reliability that follows from that of the uncertain parameters.
+
+        Args:
+            draws: How many times to draw them: by default 10,000, or fewer for a costly mission.
+            seed: The same seed gives the same result on any executor. None is random.
+            executor: A pool of threads or processes from `concurrent.futures`, to share the work.
+
+        >>> rate = {"median": "1000 FPMH", "error_factor": 3}
+        >>> round(mission.with_lifetimes({"pump": {"rate": rate}}).uncertainty().reliability, 2)
+        0.96
+        """
+        return Uncertainty(self._model, self._compiled, draws, seed, executor)
 
     def risks(self, cycle: str | None = None) -> pd.DataFrame:
         """The probability that the mission is lost in each pass, given that the pass starts.

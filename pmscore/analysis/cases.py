@@ -5,10 +5,12 @@ from __future__ import annotations
 import numbers
 import uuid
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from concurrent.futures import Executor
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pmscore.analysis.chances import row_count
 from pmscore.analysis.chunks import run_chunks
@@ -102,18 +104,44 @@ class Draws(Job, ABC):
         """Unreliability and reliability (2, stops, n)."""
 
     def run(self, executor: Executor | None) -> FloatArray:
+        solved = run_chunks(self._batch, self._batches(), executor, "drawing")
+        return np.concatenate(list(solved), axis=2)
+
+    def generators(self) -> Iterator[tuple[np.random.Generator, int]]:
+        """What `run` gives to `sample`, afresh."""
+        return ((self._generator(first), n) for first, n in self._batches())
+
+    def _batches(self) -> list[tuple[int, int]]:
         width = self.width(self._stops)
-        batches = [(i, min(width, self.count - i)) for i in range(0, self.count, width)]
-        return np.concatenate(list(run_chunks(self._batch, batches, executor, "drawing")), axis=2)
+        return [(i, min(width, self.count - i)) for i in range(0, self.count, width)]
+
+    def _generator(self, first: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self._seed.entropy, spawn_key=(first,)))
 
     def _batch(self, batch: tuple[int, int]) -> FloatArray:
-        seed = np.random.SeedSequence(self._seed.entropy, spawn_key=batch[:1])
-        return self.sample(np.random.default_rng(seed), batch[1])
+        return self.sample(self._generator(batch[0]), batch[1])
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
 
 
 def both_ways(outcomes: FloatArray) -> FloatArray:
     """Unreliability and reliability, along the first axis."""
     return np.array([unreliability_of(outcomes), reliability_of(outcomes)])
+
+
+def with_band(curve: pd.DataFrame, drawn: FloatArray, tail: float) -> pd.DataFrame:
+    """From draws (2, stops, n) at each of a curve's times but its first."""
+    # The limits on the unreliability keep their digits where those on R round to 1.
+    (least, low), (most, high) = np.quantile(drawn, [tail, 1 - tail], axis=2)
+    return curve.assign(
+        low=np.append(1.0, low),
+        high=np.append(1.0, high),
+        unreliability_low=np.append(0.0, least),
+        unreliability_high=np.append(0.0, most),
+    )
 
 
 def as_level(level: object) -> float:

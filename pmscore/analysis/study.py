@@ -37,7 +37,7 @@ def study(
     """Unreliability and reliability (2, variants). `place` names a variant in an error."""
     require(model, "study")
     count = len(next(iter(columns.values())))
-    _check_demands(model, columns, place)
+    check_demands(model, columns, place)
     results = np.empty((2, count))
     marks = list(_marks(model, columns))
     for rows in _alike(marks, count):
@@ -109,7 +109,7 @@ def _shape(model: Model) -> object:
     return types, [step.repeat for step in model.steps.values()]
 
 
-def _check_demands(model: Model, columns: Columns, place: Callable[[int], str]) -> None:
+def check_demands(model: Model, columns: Columns, place: Callable[[int], str]) -> None:
     modes = {setting: values for setting, values in columns.items() if setting.key == "modes"}
     for kind in varied(model, modes).types if modes else ():
         laws = [law for law in kind.modes.values() if isinstance(law, Law) and is_fixed(law)]

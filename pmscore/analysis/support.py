@@ -44,6 +44,7 @@ SUPPORT: Mapping[str, Support] = {
     "mean_time_to_failure": Support(_ALL, ""),
     "study": Support(_ALL, ""),
     "allocate": Support(_ALL, ""),
+    "uncertainty": Support(_ALL, ""),
     "band": Support(_ALL, ""),
     "infer": Support(frozenset(), "fit distributions to life data, and use their band"),
     "predict": Support(frozenset({"repeat"}), "fit distributions to the data, and use their band"),

@@ -12,6 +12,7 @@ import pmscore
 from pmscore import digits
 from pmscore.cli.loading import add_data_options, add_mission, opened, table_options, time_in
 from pmscore.cli.output import add_output, check_output
+from pmscore.cli.tables import table
 from pmscore.errors import ModelError, located
 
 if TYPE_CHECKING:
@@ -161,3 +162,8 @@ def _values(words: list[str]) -> Any:
         except ValueError:
             values.append(word)
     return values[0] if len(values) == 1 else values
+
+
+def band_table(band: pd.DataFrame) -> str:
+    shown = band[["t", "phase"]].assign(**in_digits(band, "reliability", "low", "high"))
+    return table(shown, {"t": digits.time})

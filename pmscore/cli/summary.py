@@ -9,6 +9,7 @@ import pandas as pd
 from pmscore import digits
 from pmscore.cli.tables import printable, table
 from pmscore.display import stages
+from pmscore.display.decisions import ABORTS, at_the_means, outcome_rows
 from pmscore.display.redundancy import ALL_ACTIVE, has_standby, types_by_meaning
 from pmscore.display.requirement import Standing
 from pmscore.errors import listed
@@ -25,12 +26,20 @@ def summary_text(mission: Mission, summary: pd.DataFrame, standing: Standing | N
         verdict = f"Requirement    {digits.time(standing.requirement)} is {standing.verdict}"
         crossing = standing.crossing(mission)
         lines += [verdict, f"{'':15}{crossing}"] if standing.missed else [f"{verdict}: {crossing}"]
+    if mission.branches:
+        lines += ["", *outcomes_table(mission.outcomes()).split("\n")]
     lines += ["", *_phases(mission, rows).split("\n")]
     if stages.has_cycles(mission):
         lines += [stages.IN_CYCLES]
-    if notes := [*_idle(mission), *_redundancy(mission)]:
+    if mission.branches:
+        lines += [ABORTS]
+    if notes := [*_idle(mission), *_redundancy(mission), *filter(None, [at_the_means(mission)])]:
         lines += ["", *notes]
     return "\n".join(map(printable, lines))
+
+
+def outcomes_table(outcomes: pd.DataFrame) -> str:
+    return table(pd.DataFrame(outcome_rows(outcomes), columns=outcomes.columns))
 
 
 def _phases(mission: Mission, rows: pd.DataFrame) -> str:

@@ -18,7 +18,7 @@ class Wear(Protocol):
 
     @property
     def dormant(self) -> float:
-        """The share of that speed that is left while it waits."""
+        """The share of that speed that is left while it waits. Draws make it an array."""
 
     @property
     def start_failure(self) -> float: ...

@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Any
 
 from pmscore.errors import LimitError, ModelError, listed, warn
-from pmscore.formats.event_chances import Chance, Exponential, Glm, Shares, Weibull, shared_out
+from pmscore.formats.event_chances import (
+    Chance,
+    Exponential,
+    Glm,
+    Shares,
+    Weibull,
+    changed,
+    shared_out,
+)
 from pmscore.model.components import CommonCause, ComponentType
 from pmscore.model.laws import AnyLaw, Law, as_law
 from pmscore.model.phase import Phase
+from pmscore.model.uncertain import Uncertain
 from pmscore.model.units import hours_in
 
 MAX_CAUSES = 4095  # of one group: every set of 12 members
@@ -27,6 +36,7 @@ class BasicEvent:
     defined: bool = True
     group: str | None = None
     shares: Shares = Shares(1, 1.0, ())  # noqa: RUF009 - it is a tuple
+    deviates: tuple[Uncertain, ...] = field(default=(), compare=False)  # as its file states them
 
 
 @dataclass(frozen=True)
@@ -52,7 +62,7 @@ class Events:
         told = [kind for kind in types if kind.idle != "paused" or kind.name in own_idle]
         self._told = {name for kind in told for name in kind.components}
         self._events: dict[str, BasicEvent] = {}
-        for name, event in (pair for tree in trees for pair in tree.items()):
+        for name, event in (pair for tree in _named_apart(trees) for pair in tree.items()):
             first = self._events.setdefault(name, event)
             if first.chance is None and event.defined:
                 self._events[name] = event
@@ -207,6 +217,29 @@ class Events:
             )
         if timed and time_unit and not hours_in(time_unit):
             warn(f'a fault tree\'s times are in hours; each hour is taken as one "{time_unit}"')
+
+
+def _named_apart(trees: Sequence[Mapping[str, BasicEvent]]) -> Iterator[Mapping[str, BasicEvent]]:
+    """A parameter is one draw in all the files that define it alike, and only in those."""
+    meanings: dict[str | None, list[Uncertain]] = {}
+    names: dict[str | None, str] = {}
+
+    def renamed(number: float) -> float:
+        if isinstance(number, Uncertain) and number.shared in names:
+            return number.sharing(names[number.shared])
+        return number
+
+    for tree in trees:
+        names.clear()
+        for deviate in {deviate for event in tree.values() for deviate in event.deviates}:
+            if deviate not in (known := meanings.setdefault(deviate.shared, [])):
+                known.append(deviate)
+            if rank := known.index(deviate):
+                names[deviate.shared] = f"{deviate.shared} ({rank + 1})"
+        yield {
+            name: replace(e, chance=changed(e.chance, renamed)) if names and e.chance else e
+            for name, e in tree.items()
+        }
 
 
 def _apart(name: str, chance: Chance) -> dict[str, float | Exponential | Weibull]:

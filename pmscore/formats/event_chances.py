@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeAlias
+
+from pmscore.model.uncertain import Uncertain, over, times, unknown_about
 
 
 @dataclass(frozen=True)
@@ -16,7 +18,7 @@ class Exponential:
         return self.rate * time
 
     def faster(self, speed: float) -> Exponential:
-        return Exponential(self.rate * speed)
+        return Exponential(times(self.rate, speed))
 
     def share(self, share: float) -> Exponential:
         return self.faster(share)
@@ -35,7 +37,7 @@ class Weibull:
             return math.inf
 
     def faster(self, speed: float) -> Weibull:
-        return Weibull(self.scale / speed, self.shape, self.shift / speed)
+        return Weibull(over(self.scale, speed), self.shape, over(self.shift, speed))
 
     def share(self, share: float) -> Weibull:
         return replace(self, scale=self.scale * math.pow(share, -1 / self.shape))
@@ -61,6 +63,23 @@ def glm(demand: float, rate: float) -> Chance:
     if not demand:
         return Exponential(rate)
     return Glm(demand, rate) if rate and demand < 1 else demand
+
+
+def numbers_in(chance: Chance | None) -> list[float]:
+    return [chance] if isinstance(chance, float) else list(vars(chance).values()) if chance else []
+
+
+def changed(chance: Chance, change: Callable[[float], float]) -> Chance:
+    if isinstance(chance, float):
+        return change(chance)
+    return type(chance)(*map(change, numbers_in(chance)))
+
+
+def undrawable(chance: Chance, reason: str) -> Chance:
+    """The same numbers, marked so that their uncertainty is refused and not passed over."""
+    first, *rest = map(float, numbers_in(chance))
+    marked = unknown_about(first, reason)
+    return marked if isinstance(chance, float) else type(chance)(marked, *rest)
 
 
 class Shares(NamedTuple):
@@ -89,9 +108,12 @@ def shared_out(chance: Chance, events: Sequence[tuple[float, int]], end: float) 
     """
     if list(events) == [(1, 1)]:
         return chance
+    if isinstance(chance, float) and len(events) == 1 and events[0][1] == 1:
+        return times(chance, events[0][0])
+    if any(isinstance(number, Uncertain) for number in numbers_in(chance)):
+        point = shared_out(changed(chance, float), events, end)
+        return undrawable(point, "a common-cause group shares it out, and not in proportion")
     if isinstance(chance, float):
-        if len(events) == 1 and events[0][1] == 1:
-            return chance * events[0][0]
         return -math.expm1(-sum(n * _hazard_of(share * chance) for share, n in events))
     if isinstance(chance, Glm):
         demand = shared_out(chance.demand, events, end)

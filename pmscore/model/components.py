@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from pmscore.errors import ModelError, located
-from pmscore.model.laws import AnyLaw, Law, as_law, is_fixed, is_shifted, law_in_unit
+from pmscore.model.laws import AnyLaw, Law, as_law, is_fixed, is_shifted, is_uncertain, law_in_unit
 from pmscore.model.trade import is_one_law
+from pmscore.model.uncertain import Uncertain
+from pmscore.model.uncertain_tables import Parameter, as_share
 from pmscore.model.units import Measured, as_given, as_measure, converted, measured
 from pmscore.model.values import (
     as_components,
@@ -36,6 +38,7 @@ _FORMAT_2_KEYS = (
     *("repair", "repair_in", "mass", "cost"),
 )
 TYPE_KEYS = (*_FORMAT_1_KEYS, "count", *_FORMAT_2_KEYS)
+UNCERTAIN_KEYS = ("beta_factor", "dormant", "start_failure")  # beside those of distributions
 _DEFAULTS: Mapping[str, object] = {
     "clock": "phase",
     "idle": "paused",
@@ -57,6 +60,8 @@ class ComponentType:
     """Components of one make. They need no lifetime until a probability is asked for.
 
     A time or a rate is a number in the mission's unit, or text with a unit, such as "2 years".
+    A distribution's parameters, `beta_factor`, `dormant` and `start_failure` may be uncertain, as
+    in {"median": 0.01, "error_factor": 3}.
 
     Args:
         name: The type's name. As an argument in a formula, it stands for all its components.
@@ -121,10 +126,10 @@ class ComponentType:
         clock: str = "phase",
         idle: str | float = "paused",
         modes: Mapping[str, object] | None = None,
-        beta_factor: float | None = None,
+        beta_factor: Parameter | None = None,
         initial_age: float | str = 0.0,
-        dormant: float | None = None,
-        start_failure: float = 0.0,
+        dormant: Parameter | None = None,
+        start_failure: Parameter = 0.0,
         repair: object = None,
         repair_in: Iterable[str | int] | None = None,
         mass: float | None = None,
@@ -133,8 +138,6 @@ class ComponentType:
         name = as_name(name, "type name")
         with located(f'type "{name}"'):
             factors = {} if stress is None else as_table(stress, "stress", "{ launch = 5 }")
-            if beta_factor is not None:
-                beta_factor = as_number(beta_factor, "beta_factor", most=1)
             vars(self).update(
                 name=name,
                 components=_members(name, components, count),
@@ -148,12 +151,12 @@ class ComponentType:
                     else as_number(idle, "idle", most=1)
                 ),
                 modes=_laws(modes, "modes"),
-                beta_factor=beta_factor,
+                beta_factor=None if beta_factor is None else as_share(beta_factor, "beta_factor"),
                 needed=None if needed is None else as_whole(needed, "needed", 2**31),
                 redundancy=as_keyword(redundancy, "redundancy", REDUNDANCY),
                 initial_age=as_measure(measured(initial_age, "initial_age", None), "initial_age"),
-                dormant=None if dormant is None else as_number(dormant, "dormant", most=1),
-                start_failure=as_number(start_failure, "start_failure", most=1),
+                dormant=None if dormant is None else as_share(dormant, "dormant"),
+                start_failure=as_share(start_failure, "start_failure"),
                 repair=None if repair is None else _repair(repair),
                 repair_in=as_names(repair_in, "repair_in"),
                 mass=None if mass is None else as_number(mass, "mass"),
@@ -188,8 +191,8 @@ class ComponentType:
                 "beta_factor is ambiguous with modes, as it does not say which mode strikes; "
                 "write the cause out under [[common_causes]]"
             )
-        demands = [law.to_dict() for law in self.modes.values() if is_fixed(law)]
-        if sum(law.get("failure", 1 - law.get("reliability", 1)) for law in demands) > 1 + 1e-15:
+        demands = [law for law in self.modes.values() if isinstance(law, Law) and is_fixed(law)]
+        if sum(law.on_demand()[0] for law in demands) > 1 + 1e-15:
             raise ModelError("its fixed modes exclude each other, so they must add up to 1 or less")
 
     @property
@@ -225,7 +228,8 @@ class ComponentType:
     @property
     def needs_format_2(self) -> bool:
         later_keys = self.given().keys() & _FORMAT_2_KEYS
-        return bool(self.is_counted or later_keys or any(map(is_shifted, self.lifetimes)))
+        later_keys |= {"beta_factor"} if isinstance(self.beta_factor, Uncertain) else set()
+        return bool(self.is_counted or later_keys or any(map(_is_later, self.lifetimes)))
 
     def given(self) -> dict[str, Any]:
         """The arguments that differ from their defaults. A count is given as its components."""
@@ -262,10 +266,15 @@ class ComponentType:
             vars(own)["initial_age"] = converted(self.initial_age, "initial_age", time_unit)
         return own
 
+    def _has_entries(self, table: Mapping[Any, Any]) -> bool:
+        """Whether it holds tables for its own modes or phases, which may be named "failure"."""
+        own = {*self.modes, *self.per_phase}
+        return any(key in own and isinstance(value, Mapping) for key, value in table.items())
+
     def with_lifetime(self, law: object) -> ComponentType:
         """This type with another law, or with a table of laws by mode or by phase."""
         given = self.given()
-        table = isinstance(law, Mapping) and not is_one_law(law)
+        table = isinstance(law, Mapping) and (self._has_entries(law) or not is_one_law(law))
         if table and isinstance(law, Mapping) and self.modes:
             laws = as_table(law, "modes", "{ open = ... }")
             given["modes"] = {**self.modes, **laws}
@@ -315,7 +324,7 @@ class CommonCause:
 
     @property
     def needs_format_2(self) -> bool:
-        return self.named != self.components or is_shifted(self.lifetime)
+        return self.named != self.components or _is_later(self.lifetime)
 
     def to_dict(self, units: bool = False) -> dict[str, Any]:
         """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
@@ -334,6 +343,11 @@ class CommonCause:
         short = None if components == self.named else self.named
         vars(own).update(components=components, lifetime=law, _short=short)
         return own
+
+
+def _is_later(law: AnyLaw | None) -> bool:
+    """Whether format 1 cannot state it."""
+    return is_shifted(law) or is_uncertain(law)
 
 
 def _numbered(name: str, count: int) -> _Counted:
@@ -382,10 +396,10 @@ def _written(value: Any, units: bool) -> Any:
         return {key: _written(item, units) for key, item in value.items()}
     if isinstance(value, tuple):
         return list(value)
+    if isinstance(value, Law | Uncertain):
+        return value.to_dict(units)
     if isinstance(value, float):
         return as_given(value) if units else plain(value)
-    if isinstance(value, Law):
-        return value.to_dict(units)
     return value if isinstance(value, str | int) else value.to_dict()
 
 

@@ -13,7 +13,9 @@ import numpy as np
 from pmscore.arrays import FloatArray
 from pmscore.errors import ModelError, located
 from pmscore.model.foreign_laws import ForeignLaw, adapt, native_form
-from pmscore.model.trade import PARAMETERS, is_plain, standard
+from pmscore.model.trade import PARAMETERS, TIMED, is_plain, standard
+from pmscore.model.uncertain import Uncertain
+from pmscore.model.uncertain_tables import Parameter, within
 from pmscore.model.units import Measured, as_given, as_measure, converted
 from pmscore.model.values import as_keyword, as_number, as_record, folded, plain
 
@@ -26,7 +28,6 @@ FAMILIES: Mapping[str, tuple[tuple[str, ...], ...]] = {
     "fixed": (("reliability", "failure"),),
 }
 OPTIONAL: Mapping[str, tuple[str, ...]] = {"weibull": ("shift",)}
-_TIMED = ("rate", "mean", "scale", "shift")
 _UNDERFLOW = 1e-290
 _BRIEF = 1e-4  # of the age, and of the hazard so far: below it their difference loses digits
 _GAUSS = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
@@ -36,7 +37,8 @@ _GAUSS = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
 class Law:
     """A law that a mission file can state.
 
-    Parameters are numbers. A study of many variants puts arrays there, and they broadcast.
+    Parameters are numbers, and an uncertain one is its mean. A study of many variants puts arrays
+    there, and they broadcast. Draws of a beta factor add `share`, the part of the hazard to keep.
     """
 
     dist: str
@@ -49,13 +51,15 @@ class Law:
 
     @property
     def has_units(self) -> bool:
-        return any(isinstance(value, Measured) for value in self.parameters.values())
+        return any(map(_has_unit, self.parameters.values()))
 
     def to_dict(self, units: bool = False) -> dict[str, Any]:
         """Its table in a mission file: in the mission's unit, or with `units` as it was given."""
         table: dict[str, Any] = {"dist": self.dist}
         for key, value in self.parameters.items():
-            if not units or not isinstance(value, Measured):
+            if isinstance(value, Uncertain):
+                table[key] = value.to_dict(units)
+            elif not units or not isinstance(value, Measured):
                 table[key] = plain(value)
             elif self.dist == "exponential" and value.given.unit in ("FIT", "FPMH"):
                 table[value.given.unit] = plain(float(value.given.number))
@@ -65,9 +69,15 @@ class Law:
 
     def on_demand(self) -> tuple[Any, Any]:
         """For a fixed law: the chances of failing and of surviving."""
-        if "failure" in self.parameters:
-            return self.parameters["failure"], 1 - self.parameters["failure"]
-        return 1 - self.parameters["reliability"], self.parameters["reliability"]
+        given = self.parameters
+        if "failure" in given:
+            fail, survive = given["failure"], 1 - given["failure"]
+        else:
+            fail, survive = 1 - given["reliability"], given["reliability"]
+        if "share" not in given:
+            return fail, survive
+        hazard = _part(-np.where(fail < 0.5, np.log1p(-fail), np.log(survive)), given["share"])
+        return -np.expm1(-hazard), np.exp(-hazard)
 
     def hazard(self, age: FloatArray, span: FloatArray) -> FloatArray:
         """The hazard met between `age` and `age + span`. Callers silence NumPy's warnings."""
@@ -91,7 +101,7 @@ class Law:
             if brief.any():  # the rate hardly changes in it, so Gauss's two points are exact
                 rate = sum(self._hazard_rate(age + point * span) for point in _GAUSS) / 2
                 hazard = np.where(brief, rate * span, hazard)
-        return hazard
+        return _part(hazard, given["share"]) if "share" in given else hazard
 
     def _hazard_rate(self, age: FloatArray) -> FloatArray:
         """The density over the survival, for a lognormal or gamma law."""
@@ -125,6 +135,18 @@ class Law:
 AnyLaw: TypeAlias = Law | ForeignLaw
 
 
+def _part(hazard: FloatArray, share: FloatArray) -> FloatArray:
+    return np.where(share > 0, hazard * share, 0)  # no share of an endless hazard is none
+
+
+def _has_unit(value: object) -> bool:
+    return value.has_units if isinstance(value, Uncertain) else isinstance(value, Measured)
+
+
+def is_uncertain(law: AnyLaw | None) -> bool:
+    return isinstance(law, Law) and any(isinstance(v, Uncertain) for v in law.parameters.values())
+
+
 def is_fixed(law: AnyLaw | None) -> bool:
     return isinstance(law, Law) and law.dist == "fixed"
 
@@ -141,7 +163,10 @@ def law_in_unit(law: AnyLaw, time_unit: str | None) -> AnyLaw:
     """The distribution with any parameter that states a unit converted to the mission's."""
     if not isinstance(law, Law) or not law.has_units:
         return law
-    parameters = {key: converted(value, key, time_unit) for key, value in law.parameters.items()}
+    parameters = {
+        key: v.in_unit(key, time_unit) if isinstance(v, Uncertain) else converted(v, key, time_unit)
+        for key, v in law.parameters.items()
+    }
     return replace(law, parameters=parameters)
 
 
@@ -149,8 +174,8 @@ def is_bare(law: AnyLaw) -> bool:
     """Whether a distribution leans on the mission's unit of time, as it states none."""
     if not isinstance(law, Law):
         return True
-    timed = [v for key, v in law.parameters.items() if key in _TIMED and np.any(v)]
-    stated = "meanlog" not in law.parameters and all(isinstance(v, Measured) for v in timed)
+    timed = [v for key, v in law.parameters.items() if key in TIMED and np.any(v)]
+    stated = "meanlog" not in law.parameters and all(map(_has_unit, timed))
     return not (stated or law.time_unit)
 
 
@@ -225,21 +250,34 @@ def family_of(keys: Collection[str]) -> str:
 
 def as_parameter(key: str, value: object) -> float:
     """A law's parameter, within its range."""
+    least, most, above = range_of(key)
+    if isinstance(value, Uncertain):
+        return within(value, key, least, most, above)
+    if key in TIMED:
+        return as_measure(value, key, above=above)
+    return as_number(value, key, least=least, most=most, above=above)
+
+
+def range_of(key: str) -> tuple[float, float, bool]:
+    """The least and the most that a parameter can be, and whether it must be above the least."""
     if key == "meanlog":
-        return as_number(value, key, least=-math.inf)
+        return -math.inf, math.inf, False
     if key in ("reliability", "failure"):
-        return as_number(value, key, most=1)
-    return as_measure(value, key, above=key not in ("rate", "shift"))
+        return 0, 1, False
+    return 0, math.inf, key not in ("rate", "shift")
 
 
 def exponential(
-    rate: float | str | None = None,
+    rate: Parameter | None = None,
     *,
-    mean: float | str | None = None,
-    fit: float | None = None,
-    fpmh: float | None = None,
+    mean: Parameter | None = None,
+    fit: Parameter | None = None,
+    fpmh: Parameter | None = None,
 ) -> Law:
     """A lifetime with a constant failure rate. Give one of the four arguments.
+
+    Here and in the other distributions, a parameter may be uncertain: a table of "median" and
+    "error_factor", or of "dist" and the parameters of a uniform, gamma, beta or normal.
 
     Args:
         rate: Failures per unit of the mission's time, or text such as "2 /year". 0 never fails.
@@ -249,11 +287,13 @@ def exponential(
 
     >>> exponential(0.001), exponential(mean="5 years"), exponential(fit=100)
     (exponential(rate=0.001), exponential(mean='5 years'), exponential(fit=100))
+    >>> exponential({"median": 1e-5, "error_factor": 3})
+    exponential(rate={'median': 1e-05, 'error_factor': 3})
     """
     return _from_table(_stated("exponential", rate=rate, mean=mean, fit=fit, fpmh=fpmh))
 
 
-def weibull(shape: float, scale: float | str, *, shift: float | str = 0) -> Law:
+def weibull(shape: Parameter, scale: Parameter, *, shift: Parameter = 0) -> Law:
     """A Weibull lifetime, whose survival is exp(-(age / scale) ** shape).
 
     Args:
@@ -267,7 +307,7 @@ def weibull(shape: float, scale: float | str, *, shift: float | str = 0) -> Law:
     return _from_table(_stated("weibull", shape=shape, scale=scale, shift=shift))
 
 
-def lognormal(meanlog: float, sdlog: float) -> Law:
+def lognormal(meanlog: Parameter, sdlog: Parameter) -> Law:
     """A lifetime whose natural logarithm is normal.
 
     Args:
@@ -281,7 +321,7 @@ def lognormal(meanlog: float, sdlog: float) -> Law:
 
 
 def gamma(
-    shape: float, *, rate: float | str | None = None, scale: float | str | None = None
+    shape: Parameter, *, rate: Parameter | None = None, scale: Parameter | None = None
 ) -> Law:
     """A gamma lifetime. Give a rate or a scale.
 
@@ -296,7 +336,7 @@ def gamma(
     return _from_table(_stated("gamma", shape=shape, rate=rate, scale=scale))
 
 
-def fixed(*, reliability: float | None = None, failure: float | None = None) -> Law:
+def fixed(*, reliability: Parameter | None = None, failure: Parameter | None = None) -> Law:
     """A probability of failure on demand, met as each phase that uses the component starts.
 
     Args:

@@ -7,6 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from pmscore.errors import ModelError
+from pmscore.model.uncertain import Uncertain
+from pmscore.model.uncertain_tables import as_uncertain, looks_uncertain
 from pmscore.model.units import Quantity, as_ratio, measured
 from pmscore.model.values import folded
 
@@ -28,6 +30,7 @@ PARAMETERS: Mapping[str, Mapping[str, str]] = {
 }
 OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
 ALL_PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in PARAMETERS.values() for name in names})
+TIMED = ("rate", "mean", "scale", "shift")
 RATE_UNITS = {"fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
 _MISPLACED = {
     "beta": "is a Weibull's shape; a common cause's share is beta_factor",
@@ -45,11 +48,26 @@ def parameter(dist: str, key: str, value: object, time_unit: str | None) -> tupl
     name = PARAMETERS[dist].get(word, word)
     if name in _MISPLACED:
         raise ModelError(f"the {dist} distribution has no {key}, which {_MISPLACED[name]}")
+    if isinstance(value, Uncertain):
+        return name, value
+    if isinstance(value, Mapping):
+        return name, uncertain(name, key, value, time_unit, RATE_UNITS.get(word, ""))
     if name == "rate":
         return name, measured(value, key, time_unit, rate=True, unit=RATE_UNITS.get(word, ""))
     if name in ("mean", "scale", "shift"):
         return name, measured(value, key, time_unit)
     return name, as_ratio(value, key)
+
+
+def uncertain(
+    name: str, key: str, table: Mapping[Any, Any], time_unit: str | None, unit: str
+) -> Uncertain:
+    """The parameter `name`, which was typed as `key`. `unit` is that of its bare numbers."""
+
+    def read(value: object, what: str, inverse: bool) -> object:
+        return measured(value, what, time_unit, rate=(name == "rate") != inverse)
+
+    return as_uncertain(table, key, read if name in TIMED else None, unit)
 
 
 def standard(law: Mapping[Any, Any], time_unit: str | None) -> Mapping[Any, Any]:
@@ -72,7 +90,11 @@ def is_one_law(table: Mapping[Any, Any]) -> bool:
     """Whether a table states one distribution, and not one for each phase or mode."""
     if any(folded(str(key)) == "dist" for key in table):
         return True
-    return bool(table) and all(isinstance(v, str | numbers.Real | Quantity) for v in table.values())
+    return bool(table) and all(
+        isinstance(value, str | numbers.Real | Quantity)
+        or (folded(str(key)) in (*ALL_PARAMETERS, "shift") and looks_uncertain(value))
+        for key, value in table.items()
+    )
 
 
 def is_plain(law: object) -> bool:

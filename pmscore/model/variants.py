@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from pmscore.errors import LimitError, ModelError, listed, located, unknown
 from pmscore.model.components import MAX_COUNT, CommonCause, ComponentType
@@ -27,6 +27,8 @@ _HINTS = {
     "dormant": "none of the type's components waits in a standby",
     "start_failure": "none of the type's components waits in a standby",
 }
+
+Part = TypeVar("Part", ComponentType, CommonCause)
 
 
 class Setting(NamedTuple):
@@ -101,19 +103,29 @@ def varied(model: Model, values: Mapping[Setting, Any]) -> Model:
 
     A setting that `restructures` must have its value in the model already.
     """
-    parts: dict[str, ComponentType | CommonCause] = {kind.name: kind for kind in model.types}
-    parts |= {cause.name: cause for cause in model.common_causes}
-    for (owner, key, entry, parameter), value in values.items():
-        if key == "duration":
-            continue
+    types, changes = {kind.name: kind for kind in model.types}, {}
+    for setting, value in values.items():
+        owner, key, _, parameter = setting
         if key in _COUNTS:
-            if getattr(model.steps[owner] if key == "repeat" else parts[owner], key) != value:
+            if getattr(model.steps[owner] if key == "repeat" else types[owner], key) != value:
                 raise LimitError(f'this analysis cannot vary "{owner}.{key}"; edit the mission')
+        elif parameter in RATE_UNITS:
+            one = as_rate(1, f"{owner}.{RATE_UNITS[parameter]}", model.time_unit, parameter)
+            changes[setting._replace(parameter="rate")] = value * one
+        elif key != "duration":
+            changes[setting] = value
+    return model.with_parts(
+        with_settings(model.types, changes), with_settings(model.common_causes, changes)
+    )
+
+
+def with_settings(given: Iterable[Part], values: Mapping[Setting, Any]) -> list[Part]:
+    """Types or causes with those of the values that are theirs."""
+    parts = {part.name: part for part in given}
+    for (owner, key, entry, parameter), value in values.items():
+        if owner not in parts:
             continue
         old = getattr(parts[owner], key)
-        if parameter in RATE_UNITS:
-            one = as_rate(1, f"{owner}.{RATE_UNITS[parameter]}", model.time_unit, parameter)
-            parameter, value = "rate", value * one
         if parameter is not None:
             law = old if entry is None else old[entry]
             kept = {k: v for k, v in law.parameters.items() if k not in _choice(parameter)}
@@ -121,10 +133,7 @@ def varied(model: Model, values: Mapping[Setting, Any]) -> Model:
         # The constructor's checks are for numbers, and each value has been through its own.
         parts[owner] = copy.copy(parts[owner])
         vars(parts[owner])[key] = value if entry is None else {**old, entry: value}
-    changed: list[Any] = [
-        [parts[part.name] for part in own] for own in (model.types, model.common_causes)
-    ]
-    return model.with_parts(*changed)
+    return list(parts.values())
 
 
 def restructured(model: Model, values: Mapping[Setting, float]) -> Model:

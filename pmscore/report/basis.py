@@ -33,7 +33,8 @@ def assumptions(mission: Mission) -> Iterator[Item]:
         "The mission fails as soon as the current phase's structure does.",
         "Components fail independently"
         + (", but for the common causes below." if causes else ": no common cause is modelled."),
-        "The distributions and the phases' durations are taken as known exactly.",
+        "The distributions and the phases' durations are taken as known exactly"
+        + (", but for the uncertain parameters below." if mission.uncertain else "."),
     ]
     if has_standby(mission.redundancy()):
         general.append("A spare is switched in at once, and its failure while it waits is unseen.")
@@ -84,7 +85,7 @@ def _laws(kind: ComponentType) -> str:
     if kind.stress:
         lines.append(f"ageing {joined(f'at {v:g} times in {p}' for p, v in kind.stress.items())}")
     if kind.beta_factor:
-        lines.append(f"common cause: beta factor {kind.beta_factor:g}")
+        lines.append(f"common cause: beta factor {float(kind.beta_factor):g}")
     if kind.initial_age:
         lines.append(f"initial age {as_given(kind.initial_age)}")
     if kind.repair:

@@ -13,6 +13,7 @@ from pmscore.report.lettering import literal, visible
 
 # Blue and orange stay apart for the colour-blind, and in grey.
 BLUE, ORANGE, INK, GREY, PALE = "#1f5f9e", "#e07b18", "#20262e", "#6b7480", "#eef1f5"
+RED = "#b5313b"
 WIDTH = 7.0  # inches: the text width of a printed page
 SMALL = 8.5  # points: names and ticks
 

@@ -19,6 +19,7 @@ from pmscore.report.canvas import (
     BLUE,
     GREY,
     ORANGE,
+    RED,
     SMALL,
     WIDTH,
     axes_for,
@@ -34,7 +35,7 @@ _DECADES = 12
 _MOST_DOTS, _MOST_JUMPS = 30, 150  # more would hide the curve, which still holds them all
 _COLOURS = (BLUE, "#2a9d6f", "#8e4fa8", "#8a6d1d", "#5c5c5c")
 _CURVE, _JUMPS, _SHADE, _REMARK = "curve", "jumps", "band", "remark"
-_REQUIREMENT, _RED = "requirement", "#b5313b"
+_REQUIREMENT = "requirement"
 
 
 def plot_reliability(
@@ -160,7 +161,7 @@ def _mark_requirement(ax: Axes, requirement: float, column: str) -> None:
     level = requirement if column == "reliability" else allowed_loss(requirement)
     label = f"requirement, R = {digits.time(requirement)}"
     if level and not any(line.get_label() == label for line in ax.lines):
-        ax.axhline(level, color=_RED, linestyle="--", linewidth=1.1, gid=_REQUIREMENT, label=label)
+        ax.axhline(level, color=RED, linestyle="--", linewidth=1.1, gid=_REQUIREMENT, label=label)
 
 
 def _drawn(ax: Axes) -> list[FloatArray]:

@@ -15,11 +15,11 @@ from pmscore.display.stages import phase_stages
 from pmscore.errors import LimitError, ModelError, located, warn
 from pmscore.formats.io.files import write_text
 from pmscore.mission import Mission
-from pmscore.report import basis, destination, numerals, structure
+from pmscore.report import basis, choices, destination, numerals, structure
 from pmscore.report.content import Caution, Item, Missing, within_reach
 from pmscore.report.figures import house_style
 from pmscore.report.maintenance import is_maintained, maintenance
-from pmscore.report.results import Results
+from pmscore.report.results import Results, only_bounds
 
 SUFFIXES = (".html", ".htm")
 
@@ -80,14 +80,26 @@ def _sections(mission: Mission) -> dict[str, list[Item]]:
         warn(f"the report gives no reliability: {error}")
         what = "The reliability, its curve, the losses and what to improve"
         sections["The answer"] = [Missing(what, str(error))]
+        if isinstance(error, LimitError) and error.bounds:
+            sections["The answer"] = list(only_bounds(mission, error.bounds))
     if results:
         sections["The answer"] = list(results.answer())
     if mission.warnings:
         sections["Warnings about the input"] = [Caution(text) for text in mission.warnings]
+    if results and mission.branches:
+        sections["Outcomes"] = within_reach("The outcomes", lambda: choices.outcomes(mission))
     if results:
         sections["Reliability over time"] = within_reach("The curve", results.curves)
         sections["What to improve"] = results.what_to_improve()
         sections["Where the mission is lost"] = list(results.where_lost())
+    if results and mission.uncertain:
+        sections["How sure it is"] = within_reach(
+            "The spread", lambda: choices.uncertainty(mission)
+        )
+    if results and (measure := choices.measure_for(mission)):
+        sections["Other designs"] = within_reach(
+            "Designs", lambda: choices.designs(mission, measure)
+        )
     if is_maintained(mission):
         sections["Maintenance"] = list(maintenance(mission, solved=results is not None))
     if votes := list(structure.redundancy(mission)):

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pmscore import digits
+from pmscore import Bounds, digits
 from pmscore.display import like_rows, stages
+from pmscore.display.decisions import ABORTS, at_the_means
 from pmscore.display.names import Names, counted, joined
 from pmscore.display.redundancy import ALL_ACTIVE, has_standby
 from pmscore.display.requirement import standing
@@ -20,6 +21,7 @@ from pmscore.report.content import (
     Heading,
     Headline,
     Item,
+    Missing,
     PageTable,
     Paragraph,
     Picture,
@@ -30,7 +32,23 @@ from pmscore.report.improvements import Improvements, QuickCutSets
 
 _MOST_PHASES, _MOST_JUMPS, _CAUSES_EACH = 30, 5, 4
 _NEGLIGIBLE = 1e-6  # of the largest jump
+_SECONDS = 10  # to narrow bounds
 _INDENT = "\N{EM SPACE}"
+
+
+def only_bounds(mission: Mission, reached: Bounds) -> Iterator[Item]:
+    """For a mission that is too large to solve."""
+    found = min(reached, mission.bounds(seconds=_SECONDS), key=lambda own: own.high - own.low)
+    success = digits.limits(found.reliability_low, found.reliability_high, "f")
+    failure = digits.limits(found.low, found.high)
+    figures = [("Reliability", " to ".join(success)), ("Unreliability", " to ".join(failure))]
+    if (needed := mission.requirement) is not None:
+        allowed = digits.allowed_loss(needed)
+        verdict = "met" if found.high <= allowed else "missed" if found.low > allowed else "open"
+        figures.append((f"Requirement of {digits.time(needed)}", verdict))
+    yield Headline(figures)
+    yield Paragraph("These are bounds. They are certain, and the true value lies between them.")
+    yield Missing("The curve, the losses and what to improve", "no exact solution fits the budget")
 
 
 class Results:
@@ -56,7 +74,10 @@ class Results:
             ("Unreliability", digits.chance(q)),
         ]
         if 1e-9 <= q <= 0.1:
-            figures.append(("Missions lost", f"1 in {float(f'{1 / q:.3g}'):,.{int(q > 0.01)}f}"))
+            ending = "lost or aborted" if self.mission.branches else "lost"
+            figures.append(
+                (f"Missions {ending}", f"1 in {float(f'{1 / q:.3g}'):,.{int(q > 0.01)}f}")
+            )
         if found := self._standing:
             required = digits.time(found.requirement)
             figures.append((f"Requirement of {required}", "missed" if found.missed else "met"))
@@ -86,6 +107,10 @@ class Results:
             yield f"Spares of type {joined(waiting)} wait on standby. Other redundancy is active."
         elif redundancy:
             yield ALL_ACTIVE
+        if self.mission.branches:
+            yield f"{ABORTS} The outcomes below tell it from a loss."
+        if means := at_the_means(self.mission):
+            yield means
         yield "The figures are exact for the stated distributions and assumptions, not simulated."
 
     def curves(self) -> Iterator[Item]:

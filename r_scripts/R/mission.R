@@ -21,20 +21,25 @@ createMission <- function(..., types = NULL, lifetimes = NULL, perPhase = NULL, 
                           commonCauses = NULL, name = NULL, timeUnit = NULL, counts = NULL,
                           needed = NULL, redundancy = NULL, gates = NULL, initialAge = NULL,
                           dormant = NULL, startFailure = NULL, repair = NULL, repairIn = NULL,
-                          mass = NULL, cost = NULL, requirement = NULL) {
+                          mass = NULL, cost = NULL, requirement = NULL, branches = NULL) {
   steps <- phasesIn(list(...))
+  branches <- lapply(byName(branches, "branches", "branch"), function(own) {
+    if (length(own) > 0) phasesIn(list(own))
+  })
+  stated <- function() statedPhases(c(steps, unlist(unname(branches), recursive = FALSE)))
   lifetimes <- asLifetimes(lifetimes, timeUnit)
   settings <- Map(byName, mget(names(TYPE_KEYS), environment()), names(TYPE_KEYS), "type")
   settings$repairIn <- lapply(settings$repairIn, nameList)
   counts <- byName(counts, "counts", "type")
   gates <- readGates(gates)
-  own <- namesOfMission(statedPhases(steps), types, counts, gates, unlist(lapply(modes, names)))
+  own <- namesOfMission(stated(), types, counts, gates, unlist(lapply(modes, names)))
   gates <- Map(function(name, gate) writtenOut(gate, own, "gate", name), names(gates), gates)
   steps <- lapply(steps, resolved, own)
+  branches <- lapply(branches, lapply, resolved, own)
 
   members <- own$types
   if (is.null(types) && length(counts) == 0) {
-    members <- withDefaultType(members, statedPhases(steps), gates, names(settings$needed))
+    members <- withDefaultType(members, stated(), gates, names(settings$needed))
   }
   content <- lapply(members, function(x) list(components = as.list(x)))
   content[names(counts)] <- lapply(counts, function(count) list(count = count))
@@ -54,7 +59,10 @@ createMission <- function(..., types = NULL, lifetimes = NULL, perPhase = NULL, 
   }, names(causes), causes)
   mission <- list(name = name, time_unit = timeUnit, requirement = unname(requirement),
                   types = content, gates = lapply(gates, `[[`, "text"),
-                  common_causes = unname(causes), phases = lapply(steps, stepKeys))
+                  common_causes = unname(causes), phases = lapply(steps, stepKeys),
+                  branches = unname(Map(function(name, own) {
+                    Filter(length, list(name = name, phases = lapply(own, stepKeys)))
+                  }, names(branches), branches)))
   structure(Filter(length, mission), class = "phased_mission")
 }
 
@@ -69,6 +77,10 @@ resolved <- function(step, own) {
   if (!is.null(step[["formula"]])) {
     step$formula <- place(step$formula)
     step$keys[[intersect(c("works", "fails"), names(step$keys))]] <- step$formula$text
+  }
+  if (!is.null(step[["go"]])) {
+    step$go <- place(step[["go"]])
+    step$keys$go <- step$go$text
   }
   step$gates <- lapply(step[["gates"]], place)
   step

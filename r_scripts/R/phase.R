@@ -2,7 +2,8 @@
 # draws or lists. A cycle holds its keys and its phases.
 
 createPhase <- function(name, duration, works = NULL, fails = NULL, paths = NULL, cuts = NULL,
-                        gates = NULL, repeats = 1, replace = NULL, replaceFailed = NULL) {
+                        gates = NULL, repeats = 1, replace = NULL, replaceFailed = NULL, go = NULL,
+                        otherwise = NULL) {
   given <- Filter(Negate(is.null), list(works = works, fails = fails, paths = paths, cuts = cuts))
   if (length(given) != 1) stop("give exactly one of works, fails, paths and cuts", call. = FALSE)
   key <- names(given)
@@ -19,6 +20,8 @@ createPhase <- function(name, duration, works = NULL, fails = NULL, paths = NULL
   part$keys <- c(list(name = unname(name), duration = unname(duration)), part$keys,
                  recurrence(repeats, replace, replaceFailed))
   part$gates <- readGates(gates)
+  if (!is.null(go)) part$go <- readFormula(go, "go")
+  part$keys$otherwise <- unname(otherwise)
   structure(part, class = "mission_phase")
 }
 

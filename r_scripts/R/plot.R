@@ -12,6 +12,7 @@ plot.phased_mission <- function(x, points = 200, xlab = NULL, main = x[["name"]]
     inner <- vapply(statedPhases(list(step)), function(phase) asText(phase$name), "")
     stats::setNames(rep(asText(step$name), length(inner)), inner)
   }))
+  outermost <- c(outermost, stats::setNames(outermost, paste("go for", names(outermost))))
   folded <- curve
   folded$phase <- unname(outermost[ifelse(curve$phase %in% names(outermost), curve$phase,
                                           withoutPass(curve$phase))])

@@ -7,6 +7,10 @@ print.phased_mission <- function(x, ...) {
     if (length(lines) > 0) cat(title, "\n", sprintf("  %s\n", lines), sep = "")
   }
   section("Phases", unlist(lapply(x$phases, describeStep)))
+  for (branch in x[["branches"]]) {
+    steps <- unlist(lapply(branch[["phases"]], describeStep))
+    section(paste("Branch", branch$name), if (length(steps) > 0) steps else "stops there")
+  }
   section("Gates", sprintf("%s: %s", names(x[["gates"]]), vapply(x[["gates"]], toString, "", width = 70)))
   several <- overPasses(x$phases, function(phase) 1) > 1
   section("Types", sprintf("%s: %s", names(x$types), vapply(x$types, describeType, "", several)))
@@ -25,7 +29,8 @@ describeStep <- function(keys) {
     if (length(keys[["replace"]]) > 0) paste("; then replace", toString(keys[["replace"]])),
     if (length(keys[["replace_failed"]]) > 0) paste("; then replace failed", toString(keys[["replace_failed"]]))
   )
-  renewed <- paste(renewed, collapse = "")
+  go <- if (!is.null(keys[["go"]])) paste0("; go if ", keys[["go"]], ", or else ", keys[["otherwise"]])
+  renewed <- paste(c(go, renewed), collapse = "")
   if (length(keys[["phases"]]) > 0) {
     return(c(paste0(name, renewed, ":"), paste0("  ", unlist(lapply(keys[["phases"]], describeStep)))))
   }

@@ -11,7 +11,7 @@ computeMissionSurvivalSignature <- function(mission, phase = NULL, groups = "met
   table <- ask("signature", list(mission = mission), flags, "Probability")
   # Counts by mode are no more independent than counts by phase.
   modes <- any(vapply(mission$types, function(type) length(type[["modes"]]) > 0, TRUE))
-  asSignature(table, overPasses(mission$phases, function(phase) 1) > 1 || modes)
+  asSignature(table, overPasses(mission$phases, function(phase) 1 + !is.null(phase[["go"]])) > 1 || modes)
 }
 
 print.phased_signature <- function(x, ...) {
@@ -70,6 +70,10 @@ missionCutSets <- function(mission, top = 20) {
 missionJumps <- function(mission, phase = NULL, top = 10) {
   ask("jumps", list(mission = mission), list(phase = phase, top = top),
       c("phase", "t", "failed", "probability", "share"))
+}
+
+missionBounds <- function(mission, rel = 1e-6, seconds = 60, t = NULL, side = "left") {
+  ask("bounds", list(mission = mission), list(rel = rel, seconds = seconds, at = t, side = side))
 }
 
 simulateMission <- function(mission, samples = 1e5, seed = sample.int(1e9, 1), method = "auto",

@@ -21,7 +21,8 @@ namesOfMission <- function(phases, types, counts, gates, modes) {
     stated[[type]] <- c(stated[[type]], extra)
   }
   local <- unlist(lapply(phases, function(phase) names(phase[["gates"]])))
-  formulas <- c(lapply(phases, `[[`, "formula"), unlist(lapply(phases, `[[`, "gates"), FALSE), gates)
+  formulas <- c(lapply(phases, `[[`, "formula"), lapply(phases, `[[`, "go"),
+                unlist(lapply(phases, `[[`, "gates"), FALSE), gates)
   texts <- Filter(function(formula) is.null(formula$variables), formulas)
   typed <- unlist(lapply(texts, function(formula) namesIn(formula$parsed)))
   typed <- setdiff(typed, c(names(stated), names(gates), local))
@@ -45,7 +46,7 @@ withDefaultType <- function(members, phases, gates, needed) {
     found[!found %in% but]
   }
   found <- unlist(lapply(phases, function(phase) {
-    formulas <- c(list(phase[["formula"]]), phase[["gates"]])
+    formulas <- c(list(phase[["formula"]], phase[["go"]]), phase[["gates"]])
     c(names(phase[["types"]]), named(formulas, c(names(gates), names(phase[["gates"]]))))
   }))
   found <- c(found, named(gates, names(gates)))

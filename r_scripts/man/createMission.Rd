@@ -15,7 +15,7 @@ createMission(..., types = NULL, lifetimes = NULL, perPhase = NULL, modes = NULL
               commonCauses = NULL, name = NULL, timeUnit = NULL, counts = NULL,
               needed = NULL, redundancy = NULL, gates = NULL, initialAge = NULL,
               dormant = NULL, startFailure = NULL, repair = NULL, repairIn = NULL,
-              mass = NULL, cost = NULL, requirement = NULL)
+              mass = NULL, cost = NULL, requirement = NULL, branches = NULL)
 lifetime(dist = NULL, ...)
 readMission(file, object = NULL)
 writeMission(mission, file, overwrite = FALSE)
@@ -34,6 +34,8 @@ writeMission(mission, file, overwrite = FALSE)
   whether the others are \code{"active"} (the default) or on \code{"standby"}.}
 \item{gates}{a list of named formulas, in the sense of \code{works}, that every phase may use.}
 \item{requirement}{the reliability that must be reached. The plot and the report show it.}
+\item{branches}{a list, by name, of the phases that are flown instead where a \code{go} is false.
+  \code{list()} stops the mission there.}
 \item{lifetimes}{by type, one distribution over the component's age. The result of
   \code{\link{fitLifetimes}} serves for the whole list or for one entry, and a \code{survreg} fit
   without covariates for one entry.}

@@ -9,7 +9,8 @@ cycles. Both go into \code{\link{createMission}}.
 }
 \usage{
 createPhase(name, duration, works = NULL, fails = NULL, paths = NULL, cuts = NULL,
-            gates = NULL, repeats = 1, replace = NULL, replaceFailed = NULL)
+            gates = NULL, repeats = 1, replace = NULL, replaceFailed = NULL,
+            go = NULL, otherwise = NULL)
 createCycle(name, ..., repeats = 1, replace = NULL, replaceFailed = NULL)
 }
 \arguments{
@@ -27,6 +28,8 @@ createCycle(name, ..., repeats = 1, replace = NULL, replaceFailed = NULL)
 \item{repeats}{how many times it runs.}
 \item{replace}{components or types that become new as each pass ends.}
 \item{replaceFailed}{the same, for those that have failed. The others keep their age.}
+\item{go}{a formula like that of \code{works}, checked as the phase starts. It makes no demand.}
+\item{otherwise}{the name of the branch to take if it is false. See \code{\link{missionOutcomes}}.}
 \item{\dots}{the cycle's phases and cycles, or lists of them.}
 }
 \section{Formulas}{

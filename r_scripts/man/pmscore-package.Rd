@@ -7,7 +7,8 @@
 A phased mission runs through phases in order, each with its own structure. \code{vignette("pmscore")}
 takes one from start to end. Build one with \code{\link{createMission}}; then see \code{\link{missionReliability}},
 \code{\link{computeMissionSurvivalSignature}}, \code{\link{missionImportance}},
-\code{\link{missionRisks}}, \code{\link{missionReport}}, \code{\link{inferMission}} and \code{\link{crosscheckMission}}.
+\code{\link{missionRisks}}, \code{\link{allocateMission}}, \code{\link{missionUncertainty}},
+\code{\link{missionOutcomes}}, \code{\link{missionReport}}, \code{\link{inferMission}} and \code{\link{crosscheckMission}}.
 }
 \usage{
 pmscoreAvailable()

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 
 import pmscore
 from tests.dynamic import missions
-from tests.dynamic.chain import LOST, WORKS, Chain, State, _state
+from tests.dynamic.chain import FAILED, LOST, WORKS, Chain, State, _changed, _state
 
 GO = {
     "all(a)": lambda up: {"a1", "a2", "a3"} <= up,
@@ -76,7 +76,7 @@ class Oracle(Chain):
             ]
             for name, steps in lines.items()
         }
-        self.flown, self.offset = [], 0.0
+        self.flown, self.offset, self.spared, self.failing = [], 0.0, None, None
 
     def cause_age(self, cause, index):
         age = cause.kind.initial_age
@@ -89,8 +89,12 @@ class Oracle(Chain):
         for law, age, speed, *rest in super().moves(index, state):
             yield law, (age or 0) + speed * self.offset, speed, *rest
 
-    def outcomes(self, seen=None):
-        """`seen` is a position in the schedule, a time in it, and whether some components work."""
+    def outcomes(self, seen=None, spared=None, failing=None):
+        """`seen` is a position in the schedule, a time in it, and whether some components work.
+
+        Just after that, one component may be `failing`, or be `spared` for good.
+        """
+        self.spared, self.failing = spared, failing
         first = State(
             (WORKS,) * len(self.names),
             tuple(self.new_age(i, kind.initial_age) for i, kind in enumerate(self.kinds)),
@@ -136,12 +140,25 @@ class Oracle(Chain):
                 if state != LOST
                 and all((n in self._up(state.conditions)) == works[n] for n in works)
             }
+            self.perfect = {self.spared}
+            if self.failing:
+                states = self._failed(index, states)
             self.offset = time
             if duration > time:
                 states = self.flow(index, states, duration - time, Counter())
             self.offset = 0.0
             return {s if s == LOST else self._aged(index, s, time): p for s, p in states.items()}
         return self.flow(index, states, duration, Counter()) if duration else states
+
+    def _failed(self, index, states):
+        found, place = defaultdict(float), self.names.index(self.failing)
+        for state, p in states.items():
+            for end, q in self.settle(
+                index, _changed(state.conditions, {place: FAILED}), frozenset()
+            ).items():
+                found[_state(end, state.ages)] += p * q
+        self.found[LOST] += found.pop(LOST, 0.0)
+        return found
 
     def _aged(self, index, state, time):
         running, _ = self.running(index, state.conditions)

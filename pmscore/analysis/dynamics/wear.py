@@ -40,7 +40,10 @@ class KindWear:
         self._ageing = Ageing(model, kind, durations)
         self._modes = len(kind.type.modes) or 1
         self.speed = self._ageing.speed[: len(durations)]
-        self.dormant, self.start_failure = kind.type.dormant_speed, kind.type.start_failure
+        self.dormant, self.start_failure = (
+            np.asarray(share)[variant] if variant is not None and np.ndim(share) else share
+            for share in (kind.type.dormant_speed, kind.type.start_failure)
+        )
 
     def of(self, variant: int) -> KindWear:
         return KindWear(self._model, self._kind, self._durations[:, [variant]], variant)

@@ -9,15 +9,17 @@ import numpy as np
 import pandas as pd
 
 from pmscore.analysis import reliability
-from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail
+from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail, with_band
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.inference.likelihood import Likelihood
 from pmscore.analysis.support import require
 from pmscore.arrays import FloatArray
+from pmscore.errors import listed, warn
 from pmscore.model.laws import Law
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
+from pmscore.model.uncertain_parameters import variables_of
 
 USUAL_DRAWS = 4000
 
@@ -40,14 +42,11 @@ def band(
     job = _LawDraws(model, compiled, fits, stops, draws, seed)
     curve = reliability.curve(model, compiled, points)
     check_tail(tail, job.count)
-    # The limits on the unreliability keep their digits where those on R round to 1.
-    (least, low), (most, high) = np.quantile(job.run(executor), [tail, 1 - tail], axis=2)
-    return curve.assign(
-        low=np.append(1.0, low),
-        high=np.append(1.0, high),
-        unreliability_low=np.append(0.0, least),
-        unreliability_high=np.append(0.0, most),
-    )
+    if others := [variable.name for variable in variables_of(model)]:
+        warn(
+            f"the band is for the fits alone, and takes the uncertain {listed(others)} at the mean"
+        )
+    return with_band(curve, job.run(executor), tail)
 
 
 class _LawDraws(Draws):

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pmscore import digits
-from pmscore.analysis.cases import Draws, as_level, both_ways, check_tail
+from pmscore.analysis.cases import Draws, Interval, as_level, both_ways, check_tail
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.inference import beta
@@ -38,11 +38,6 @@ class Evidence(NamedTuple):
     survived: int
     alpha: float
     beta: float
-
-
-class Interval(NamedTuple):
-    low: float
-    high: float
 
 
 def tested_keys(model: Model) -> list[Key]:

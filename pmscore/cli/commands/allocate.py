@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 import pmscore
 from pmscore import digits
+from pmscore.cli import picture
 from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
 from pmscore.cli.tables import table
@@ -35,11 +36,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--requirement", type=float, metavar="R", help="in place of the mission's own")
     add("--seconds", type=float, default=60, help="when to stop short of proof (default: 60)")
     add("--check", action="store_true", help="exit with 1 if no design meets the requirement")
+    picture.add_plot(parser)
     add_output(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     counts = _counts(args.count) if args.count else None
+    picture.check_plot(args)
     with opened(args) as mission:
         required = mission.requirement if args.requirement is None else args.requirement
         if args.check and required is None:
@@ -48,6 +51,7 @@ def run(args: argparse.Namespace) -> int:
             mission, counts, args.minimise, requirement=required, seconds=args.seconds
         )
         emit(front, args, lambda frame: _shown(mission, frame, required))
+        picture.draw(args, "front", front, requirement=required)
     return int(args.check and not front["chosen"].any())
 
 

@@ -3,18 +3,12 @@
 from __future__ import annotations
 
 import argparse
-from typing import TYPE_CHECKING
 
 import pmscore
-from pmscore import digits
 from pmscore.cli import evidence
 from pmscore.cli.loading import add_mission, opened
 from pmscore.cli.output import add_output, emit
-from pmscore.cli.tables import table
 from pmscore.cli.workers import add_workers, executor_for
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -36,9 +30,4 @@ def run(args: argparse.Namespace) -> None:
         fits = pmscore.fit(args.lives, **options, time_unit=args.time_unit or mission.time_unit)
         drawing = {"draws": args.draws, "seed": args.seed, "executor": executor}
         band = fits.band(mission, args.level, points=args.points, **drawing)
-        emit(band, args, _told)
-
-
-def _told(band: pd.DataFrame) -> str:
-    shown = band[["t", "phase"]].assign(**evidence.in_digits(band, "reliability", "low", "high"))
-    return table(shown, {"t": digits.time})
+        emit(band, args, evidence.band_table)

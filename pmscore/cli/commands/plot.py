@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pmscore.cli.loading import add_mission, opened
+from pmscore.cli.picture import SUFFIXES
 from pmscore.errors import ModelError
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def run(args: argparse.Namespace) -> None:
             )
     from pmscore.report import destination, figures
 
-    destination.check(args.output, "a plot", (".png", ".svg", ".pdf"))
+    destination.check(args.output, "a plot", SUFFIXES)
     with figures.house_style():
         with opened(args) as mission:
             ax = _plot(mission, args)

@@ -34,7 +34,8 @@ def modules_of(part: Subsystem) -> dict[int, Module]:
         restored = any(dynamics.habits[unit].restored for unit in group.units)
         # A chain follows renewals at no cost, but a convolution cannot take in the other units.
         fails_once = not restored or (is_worn(group, dynamics) and renewals_of(group, dynamics))
-        if len(views) == 1 and simple and fails_once:
+        unseen = all(dynamics.habits[unit].seen is None for unit in group.units)
+        if len(views) == 1 and simple and fails_once and unseen:
             modules[min(simple)] = Module(circuit, group, *views)
     return modules
 
@@ -47,7 +48,7 @@ def is_worn(group: Group, dynamics: Dynamics) -> bool:
 def renewals_of(group: Group, dynamics: Dynamics) -> frozenset[int] | None:
     """The phases at whose end a group starts afresh, or None if it comes back in other ways."""
     habits = {unit: dynamics.habits[unit] for unit in group.units}
-    if any(h.repaired or h.inspected or h.seen is not None for h in habits.values()):
+    if any(habit.repaired or habit.inspected for habit in habits.values()):
         return None
     renewed = frozenset[int]().union(*(habit.renewed for habit in habits.values()))
     for habit in habits.values():

@@ -47,7 +47,8 @@ def model_in(book: Workbook) -> Model:
         content["time_unit"] = "h"
     unit = content.get("time_unit")
     gates = _sheet(book, "gates", "gate", "formula", "phase") if book.find("gates") else None
-    content["phases"], phases = schedule_in(table, unit, _names_something(book, gates))
+    schedule, phases = schedule_in(table, unit, _names_something(book, gates))
+    content |= schedule
     if gates:
         _add_gates(gates, content, phases)
     if book.find("common_causes"):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any
 
 from pmscore.errors import located
@@ -19,8 +20,17 @@ from pmscore.model.units import measured
 from pmscore.model.values import OverLimitError
 
 _LISTS = ("replace", "replace_failed", "terminals", "include", "columns", "ignore")
-_LAYOUT = ("name", "duration", "cycle", "cycle_repeat")
-COLUMNS = (*_LAYOUT, *STRUCTURE_KEYS, "file", *FILE_OPTIONS, "repeat", *_LISTS[:2])
+_LAYOUT = ("name", "duration", "cycle", "cycle_repeat", "branch")
+COLUMNS = (
+    *_LAYOUT,
+    *STRUCTURE_KEYS,
+    "file",
+    *FILE_OPTIONS,
+    "repeat",
+    *_LISTS[:2],
+    "go",
+    "otherwise",
+)
 ALIASES = synonyms(
     name="phase",
     duration="phase duration",
@@ -38,6 +48,9 @@ ALIASES = synonyms(
     ),
     cycle="in cycle, part of, within, loop, cycle name",
     cycle_repeat="cycle repeats, cycle count",
+    go="go condition, go criterion, go criteria, go if",
+    otherwise="else, if no go, no go",
+    branch="in branch, on branch",
     replace="replaced, renew",
     replace_failed="replace if failed, replaced if failed",
 )
@@ -72,12 +85,15 @@ def phases_table(book: Workbook) -> Table:
 
 def schedule_in(
     table: Table, time_unit: str | None, is_name: Callable[[str], bool]
-) -> tuple[list[dict[str, Any]], dict[str, dict[str, Any]]]:
-    """A mission file's `phases`, and the phases in it by name. A component may be called "true"."""
-    steps = _steps(table)
-    schedule = _nested(steps)
+) -> tuple[dict[str, Any], dict[str, dict[str, Any]]]:
+    """A mission file's `phases` and `branches`, and the phases in them by name.
+
+    A component may be called "true".
+    """
+    lines = _steps(table)
+    nested = {branch: _nested(steps) for branch, steps in lines.items()}
     phases = {}
-    for step in steps:
+    for step in chain.from_iterable(lines.values()):
         row, keys = step.row, step.keys
         for key in keys.keys() & {"paths", "cuts"}:
             keys[key] = sets_in(row, key, keys[key])
@@ -88,20 +104,27 @@ def schedule_in(
             with located(row.place):
                 keys["duration"] = measured(duration, "duration", time_unit)
             phases[keys["name"]] = keys
-    return [_content(step) for step in schedule], phases
+    listed = {branch: [_content(step) for step in steps] for branch, steps in nested.items()}
+    schedule = listed.pop(None)
+    branches = [{"name": branch, "phases": steps} for branch, steps in listed.items()]
+    return {"phases": schedule, "branches": branches}, phases
 
 
-def _steps(table: Table) -> list[_Step]:
+def _steps(table: Table) -> dict[str | None, list[_Step]]:
+    """By branch. One that has no phases is a row with only its name."""
     steps: list[_Step] = []
+    lines: dict[str | None, list[_Step]] = {None: steps}
     for row in table:
         given = {key: _cell(row, key) for key in row.columns if key not in _LAYOUT and row.has(key)}
         goes_on = row.cell("name") is None and row.cell("duration") is None
         if goes_on and steps and given and given.keys() <= steps[-1].keys.keys() & STRUCTURE_KEYS:
             for key, text in given.items():
                 steps[-1].keys[key] += f"\n{text}"
-        else:
+            continue
+        steps = lines.setdefault(row.name("branch") if row.has("branch") else None, [])
+        if given or not (goes_on and row.has("branch")):
             steps.append(_Step(row, {"name": row.name("name"), **given}))
-    return steps
+    return lines
 
 
 def _cell(row: Row, key: str) -> object:

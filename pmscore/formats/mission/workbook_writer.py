@@ -40,11 +40,12 @@ _IF_USED = {
         *("FPMH", SHIFT, "dormant", "start_failure", "initial_age"),
         *(*REPAIR_COLUMNS, "repair_in", "mass", "cost"),
     ),
-    "phases": ("terminals", "replace", "replace_failed"),
+    "phases": ("terminals", "replace", "replace_failed", "go", "otherwise", "branch"),
     **dict.fromkeys(["laws", "common_causes"], ("FIT", "FPMH", SHIFT)),
 }
 _LISTS = ("terminals", "repair_in", "replace", "replace_failed")
 _TEXTS = {"component", "components", "type", "name", "phase", "mode", "gate", "formula", "cycle"}
+_TEXTS |= {"go", "otherwise", "branch"}
 _CHOICES = {
     "dist": tuple(FAMILIES),
     "idle": IDLE,
@@ -69,6 +70,7 @@ _HELP = (
         "redundancy",
         "Optional. active (or hot); or standby (cold, warm), with dormant.",
     ),
+    ("components", "EF", "Optional. The rate's error factor: its 95th percentile over its median."),
     ("components", "", "Also optional: start_failure, initial_age, MTTR, repair_in, mass, cost."),
     (
         "phases",
@@ -82,6 +84,16 @@ _HELP = (
     ("phases", "paths, cuts", "Sets of components: a, b; a, c"),
     ("phases", "repeat, cycle", "Optional. A row with no duration is a cycle; its phases name it."),
     ("phases", "replace", "Optional, as is replace_failed. What is new as the phase ends: a, b"),
+    (
+        "phases",
+        "go, otherwise",
+        "Optional. What must work as it starts, or else the branch to take.",
+    ),
+    (
+        "phases",
+        "branch",
+        "The branch that a row is on. One with no phases is a row with only this.",
+    ),
     ("mission", "time_unit", "The unit of every bare duration, mean, scale and rate."),
     ("laws", "phase", "Optional. A type's distribution in one phase, in place of one for life;"),
     ("laws", "stress", "or how fast the type ages in that phase;"),
@@ -122,7 +134,10 @@ def _records(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
                 records["laws"].append({"type": name, column: entry, **cells})
     for gate, formula in content.get("gates", {}).items():
         records["gates"] += _continued({"gate": gate}, "formula", str(formula))
-    _add_steps(records, content["phases"], None)
+    _add_steps(records, content["phases"], {})
+    for branch in content.get("branches", ()):
+        _add_steps(records, branch["phases"], {"branch": branch["name"]})
+        records["phases"] += [] if branch["phases"] else [{"branch": branch["name"]}]
     for cause in content.get("common_causes", ()):
         cells = (
             cause | _law(cause.get("lifetime", {})) | {"components": _listed(cause["components"])}
@@ -134,13 +149,13 @@ def _records(content: dict[str, Any]) -> dict[str, list[dict[str, Any]]]:
 
 
 def _add_steps(
-    records: dict[str, list[dict[str, Any]]], steps: list[dict[str, Any]], cycle: str | None
+    records: dict[str, list[dict[str, Any]]], steps: list[dict[str, Any]], within: dict[str, str]
 ) -> None:
     for step in steps:
-        cells = _with_lists(step) | {"cycle": cycle}
+        cells = _with_lists(step) | within
         if "phases" in step:
             records["phases"].append(cells)
-            _add_steps(records, step["phases"], step["name"])
+            _add_steps(records, step["phases"], within | {"cycle": step["name"]})
             continue
         (key,) = step.keys() & STRUCTURE_KEYS
         if step[key] is True:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from pmscore.errors import LimitError
 from pmscore.formats.basic_events import BasicEvent
-from pmscore.formats.event_chances import Chance, Exponential, Weibull, glm
+from pmscore.formats.event_chances import Chance, Exponential, Weibull, glm, undrawable
 from pmscore.formats.io.xml_tree import Element
 from pmscore.formats.open_psa.ccf_groups import shares_of
 from pmscore.formats.open_psa.curves import MISSION_TIME, Curve, Value, combined
@@ -18,6 +19,7 @@ from pmscore.formats.open_psa.definitions import (
     truth,
     unsupported,
 )
+from pmscore.formats.open_psa.deviates import Deviates
 from pmscore.formats.open_psa.operations import MEANS, OPERATIONS, calculated
 
 _BUILT_INS = {
@@ -41,7 +43,9 @@ _PLAIN_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 
 class Laws:
     def __init__(self, definitions: Definitions, means: bool) -> None:
-        self._definitions, self._means = definitions, means
+        """With `means`, a deviate is only its mean, as if that were known."""
+        self._definitions = definitions
+        self._deviates = None if means else Deviates(definitions, self._value, self._chosen)
         self.parameters: dict[Definition, Value | None] = {}  # those met so far
         self._groups: dict[str, BasicEvent] = {}
 
@@ -54,8 +58,9 @@ class Laws:
                 return self._groups[event.group]
             if element.tag != "define-basic-event":
                 return BasicEvent(element.place, defined=False)
-            body = event.body()
-            return BasicEvent(element.place, self._chance(body, event.scope) if body else None)
+            if (body := event.body()) is None:
+                return BasicEvent(element.place)
+            return self._event(element, body, event.name, event.scope)
         except RecursionError:
             raise LimitError(
                 f'{element.place}: the expression of "{event.name}" nests hundreds deep; shorten it'
@@ -68,8 +73,19 @@ class Laws:
             return value
 
         shares = shares_of(group, value_of)
-        chance = self._chance(_only(part(group, "distribution")), scope)
-        return BasicEvent(group.place, chance, group=name, shares=shares)
+        event = self._event(group, _only(part(group, "distribution")), name, scope)
+        if self._deviates and self._deviates.reach(part(group, "factor", "factors"), scope):
+            assert event.chance is not None
+            reason = f'a factor of the common-cause group "{name}" is a deviate'
+            event = replace(event, chance=undrawable(event.chance, reason))
+        return replace(event, group=name, shares=shares)
+
+    def _event(self, element: Element, body: Element, name: str, scope: str) -> BasicEvent:
+        chance = self._chance(body, scope)
+        if self._deviates is None or not self._deviates.reach(body, scope):
+            return BasicEvent(element.place, chance)
+        chance, used = self._deviates.carried(chance, body, name, scope)
+        return BasicEvent(element.place, chance, deviates=used)
 
     def _chance(self, element: Element, scope: str) -> Chance:
         value = self._value(element, scope)
@@ -98,9 +114,6 @@ class Laws:
             return MISSION_TIME
         if tag == "parameter":
             return self._parameter(self._definitions.parameter(element, scope))
-        if tag in MEANS and not self._means:
-            fix = 'to take its mean, set deviates = "mean" or add --deviates mean'
-            raise unsupported(element, f"it makes a parameter uncertain; {fix}")
         if tag in ("ite", "switch"):
             return self._value(self._chosen(element, scope), scope)
         values = [self._value(child, scope) for child in element.children]

@@ -7,24 +7,33 @@ from typing import Any
 
 from pmscore.errors import ModelError, located
 from pmscore.formats.tables.rows import Row
+from pmscore.formats.tables.uncertain_cells import EF, table_in, with_error_factor
 from pmscore.model import trade
-from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law, family_of
+from pmscore.model.laws import FAMILIES, AnyLaw, Law, as_law, family_of, is_uncertain
 
 # A column headed just "shift" is more likely a crew's.
 SHIFT = "weibull_shift"
 _PARAMETERS = {key: key for key in trade.ALL_PARAMETERS} | {SHIFT: "shift"}
-LAW_COLUMNS = ("dist", *_PARAMETERS)
+LAW_COLUMNS = ("dist", *_PARAMETERS, EF)
 REPAIR = "repair_"
 REPAIR_COLUMNS = tuple(
-    REPAIR + key for key in ("dist", "rate", "mean", "shape", "scale", "meanlog", "sdlog", SHIFT)
+    REPAIR + key
+    for key in ("dist", "rate", "mean", "shape", "scale", "meanlog", "sdlog", SHIFT, EF)
 )
 
 
 def law_in(row: Row, time_unit: str | None, prefix: str = "") -> AnyLaw | None:
     """From the columns that start with `prefix`. `dist` may be empty if the parameters show it."""
+    law = _stated_in(row, time_unit, prefix)
+    if row.has(prefix + EF):
+        return with_error_factor(law if isinstance(law, Law) else None, row, prefix + EF)
+    return law
+
+
+def _stated_in(row: Row, time_unit: str | None, prefix: str) -> AnyLaw | None:
     keys = [name.removeprefix(prefix) for name in row.columns if name.startswith(prefix)]
     given = {
-        _PARAMETERS[key]: row.quantity(prefix + key)
+        _PARAMETERS[key]: _parameter(row, prefix + key, _PARAMETERS[key], time_unit)
         for key in keys
         if key in _PARAMETERS and row.has(prefix + key)
     }
@@ -41,14 +50,28 @@ def law_in(row: Row, time_unit: str | None, prefix: str = "") -> AnyLaw | None:
                 raise ModelError(
                     f"{' and '.join(prefix + key for key in given)} disagree; keep one"
                 )
+            if row.has(prefix + EF):  # a mean life's mean is not that of the rate, which is usual
+                laws.sort(key=lambda law: isinstance(law, Law) and "rate" not in law.parameters)
             # One with a unit is kept, so that the other cannot be taken in a different one.
             return next((law for law in laws if isinstance(law, Law) and law.has_units), laws[0])
         return _law({"dist": dist, **given}, time_unit, what)
 
 
+def _parameter(row: Row, column: str, key: str, time_unit: str | None) -> object:
+    if (table := table_in(row, column)) is None:
+        return row.quantity(column)
+    if not row.unit(column):
+        return table
+    name = next((own[key] for own in trade.PARAMETERS.values() if key in own), key)
+    with located(row.place):
+        return trade.uncertain(name, key, table, time_unit, row.unit(column))
+
+
 def is_same(one: object, other: object, tolerance: float = 1e-14) -> bool:
     """Equal, or one exponential distribution by its rate and by its mean."""
     if isinstance(one, Law) and isinstance(other, Law) and one.dist == other.dist == "exponential":
+        if is_uncertain(one) or is_uncertain(other):
+            return one == other
         a, b = (
             law.parameters.get("rate", 1 / law.parameters.get("mean", 1)) for law in (one, other)
         )

@@ -11,7 +11,8 @@ from pmscore.formats.tables import equipment
 from pmscore.formats.tables.law_cells import REPAIR, is_same, law_in
 from pmscore.formats.tables.name_lists import names_in
 from pmscore.formats.tables.rows import Row, Table, warn_of_twins
-from pmscore.model.components import IDLE, MAX_COUNTED, ComponentType
+from pmscore.formats.tables.uncertain_cells import share_in, tied
+from pmscore.model.components import IDLE, MAX_COUNTED, UNCERTAIN_KEYS, ComponentType
 from pmscore.model.units import measured
 from pmscore.model.values import OverLimitError, as_keyword, look_alike
 
@@ -66,7 +67,8 @@ def types_of(
     families = _families(tables, used, phases)
     warn_of_twins({name: family.rows[0].place for name, family in families.items()}, "types")
     reader = _TypeReader(time_unit, phases, _amounts(tables))
-    return [kind for family in families.values() for kind in reader.types(family, used)]
+    made = ((family.name, reader.types(family, used)) for family in families.values())
+    return [kind for name, own in made for kind in (tied(name, own) if own[1:] else own)]
 
 
 def _families(
@@ -234,7 +236,7 @@ class _Statements:
 
 
 def _has_beta(row: Row) -> bool:
-    return row.has("beta_factor") and row.number("beta_factor") > 0
+    return row.has("beta_factor") and share_in(row, "beta_factor") > 0
 
 
 def _is_lone(row: Row, vote: dict[str, Any]) -> bool:
@@ -261,4 +263,4 @@ def _setting(row: Row, key: str, time_unit: str | None) -> object:
     if key == "clock" or (key == "idle" and isinstance(cell, str) and cell[0].isalpha()):
         with located(row.place):
             return as_keyword(cell, key, IDLE if key == "idle" else ("phase", "age"))
-    return row.number(key, most=1)
+    return share_in(row, key) if key in UNCERTAIN_KEYS else row.number(key, most=1)

@@ -30,6 +30,11 @@ ALIASES = synonyms(
     mode="failure mode",
     fit="FIT rate, unit FIT, FIT each, FIT per unit",
     rate="unit failure rate, hazard rate",
+    ef=(
+        "error factor, ErrorFactor, err factor, EF95, EF 95, range factor, uncertainty factor, "
+        "lognormal EF, lognormal error factor, rate EF, rate error factor, failure rate EF, FIT EF"
+    ),
+    repair_ef="repair error factor, MTTR EF, MTTR error factor",
     shape="Weibull shape, Weibull beta",
     scale="Weibull scale, Weibull eta, characteristic life",
     weibull_shift="Weibull location, Weibull gamma",

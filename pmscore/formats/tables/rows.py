@@ -118,6 +118,10 @@ class Row:
     def columns(self) -> tuple[str, ...]:
         return self._table.columns
 
+    def unit(self, column: str) -> str:
+        """The unit that a column's heading gives, or ""."""
+        return self._table.unit(column)
+
     def with_cell(self, column: str, cell: object) -> Row:
         cells = list(self._cells)
         cells[self._table._layout[column].position] = cell

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import math
 import re
 from collections.abc import Collection, Mapping, Sequence
@@ -84,6 +85,9 @@ def _cell(page: Any, value: Any) -> Any:
         return cell
     if value is None or (isinstance(value, int) and abs(value) < 10**15):
         return value
+    if isinstance(value, Mapping):  # an uncertain parameter, as a mission file has it
+        pairs = (f"{key} = {json.dumps(item, ensure_ascii=False)}" for key, item in value.items())
+        value = f"{{ {', '.join(pairs)} }}"
     text = _NOT_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", str(value))
     cell = WriteOnlyCell(page, text)
     cell.data_type = "s"  # or openpyxl would take "=1+1" as a formula and "#N/A" as an error
