@@ -6,11 +6,29 @@ import argparse
 import os
 import platform
 
-from benchmarks import aralia, beyond, diagrams, missions, scaling, signatures, start_up, studies
+from benchmarks import (
+    aralia,
+    beyond,
+    decisions,
+    diagrams,
+    dynamic,
+    missions,
+    networks,
+    scaling,
+    signatures,
+    start_up,
+    studies,
+    threads,
+)
 
 SECTIONS = {
     "missions": missions.generated,
     "recorded": missions.recorded,
+    "seeds": missions.seeds,
+    "networks": networks.main,
+    "dynamic": dynamic.main,
+    "decisions": decisions.main,
+    "threads": threads.main,
     "signatures": signatures.main,
     "scaling": scaling.main,
     "studies": studies.main,

@@ -17,11 +17,15 @@ import time
 from pathlib import Path
 
 import pmscore
+from benchmarks.measure import best_of, check
 
 FOLDER = Path(__file__).resolve().parents[2] / "shared" / "outside" / "aralia"
 SCRAM = ("scram", "--bdd", "--probability", "true", "--limit-order", "1")
 SIX_DIGITS = 6e-6
-SAMPLES = 100_000
+PLANTS = (
+    FOLDER.parent / "generic-pwr" / "FT134.xml",
+    Path(__file__).resolve().parents[1] / "tests" / "cases" / "faults" / "shared-hazard-tree.xml",
+)
 
 
 def main(folder: str | Path = FOLDER) -> None:
@@ -50,10 +54,11 @@ def main(folder: str | Path = FOLDER) -> None:
     print(f"{'total':32}{reading:9.3f}{ours:9.3f}{theirs:9.3f}")
     ratio = "scram is not installed" if math.isnan(theirs) else f"{ours / theirs:.2f} of its time"
     print(f"All {len(answers)} answers match. Against SCRAM: {ratio}.")
-    for path in sorted(folder.glob("*.xml")):
-        if path.stem not in answers:
-            start = time.perf_counter()
-            print(f"{path.stem}: {outcome(path)} ({time.perf_counter() - start:.1f} s)")
+    for path in (path for path in PLANTS if path.exists()):
+        value, took = best_of(lambda: pmscore.load(path).unreliability())  # noqa: B023
+        peer_value, peer_took = min((scram(path) for _ in range(3)), key=lambda run: run[1])
+        check(path.stem, value, peer_value or value, SIX_DIGITS)
+        print(f"{path.stem}: {took:.3f} s, {took / peer_took:.2f} of SCRAM's time")
 
 
 def scram(path: Path) -> tuple[float | None, float]:
@@ -65,21 +70,6 @@ def scram(path: Path) -> tuple[float | None, float]:
     took = time.perf_counter() - start
     (value,) = re.findall(r'<sum-of-products[^>]* probability="([^"]+)"', report)
     return float(value), took
-
-
-def outcome(path: Path) -> str:
-    """What becomes of a tree that has no recorded answer."""
-    try:
-        mission = pmscore.load(path)
-    except pmscore.ModelError as error:
-        if "non-coherent" not in str(error):
-            raise
-        return "refused as non-coherent"
-    try:
-        return f"solved, {mission.unreliability():.6g}"
-    except pmscore.LimitError:
-        result = mission.simulate(SAMPLES, seed=1)
-        return f"over the budget; simulated, between {result.low:.3g} and {result.high:.3g}"
 
 
 if __name__ == "__main__":

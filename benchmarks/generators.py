@@ -15,7 +15,7 @@ def generate(name: str, seed: int = 0) -> Content:
     """From a name such as "mesh-64x3": the kind, then components x phases."""
     kind, _, size = name.partition("-")
     components, phases = map(int, size.split("x"))
-    kinds = {f.__name__: f for f in (bank, sorties, spacecraft, plant, stages, mesh)}
+    kinds = {f.__name__: f for f in (bank, sorties, spacecraft, plant, trees, stages, mesh)}
     return {"name": name} | kinds[kind](components, phases, random.Random(seed))
 
 
@@ -119,6 +119,31 @@ def plant(n: int, phases: int, rng: random.Random) -> Content:
     }
     stated = _phases("fails", tops, [10] * phases)
     return {"types": types, "phases": [phase | {"gates": gates} for phase in stated]}
+
+
+def trees(n: int, phases: int, rng: random.Random) -> Content:
+    """Each phase fails by a tree of its own over the same subsystems, which share some events."""
+    events = [f"e{i}" for i in range(n)]
+
+    def tree(leaves: list[str], depth: int = 0) -> str:
+        if len(leaves) == 1:
+            shared = rng.choice(events[: n // 10])
+            return f"({leaves[0]} & {shared})" if rng.random() < 0.2 else leaves[0]
+        cuts = sorted(rng.sample(range(1, len(leaves)), min(len(leaves) - 1, rng.randint(1, 3))))
+        inputs = [tree(leaves[a:b], depth + 1) for a, b in pairwise([0, *cuts, len(leaves)])]
+        return f"({(' & ' if depth and rng.random() < 0.45 else ' | ').join(inputs)})"
+
+    systems = [tree(events[first : first + 10]) for first in range(0, n, 10)]
+    tops = []
+    for _ in range(phases):
+        order = rng.sample(systems, len(systems))
+        pairs = (" & ".join(order[i : i + 2]) for i in range(0, len(order) - 1, 2))
+        tops.append(" | ".join(pairs))
+    types = {
+        name: _running([name], dist="exponential", rate=10 ** rng.uniform(-4.7, -3))
+        for name in events
+    }
+    return {"types": types, "phases": _phases("fails", tops, [10] * phases)}
 
 
 def _two_types(n: int) -> Content:

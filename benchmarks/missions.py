@@ -94,3 +94,19 @@ def _theirs(path: Path) -> tuple[float, float, float] | str:
         except (NotImplementedError, RecursionError, ValueError) as error:
             return f"refused ({type(error).__name__})"
     return *min(runs, key=lambda run: run[1]), peak_mib()
+
+
+def seeds() -> None:
+    """A small mission, where Python's own time counts, and the peer's depends much on the seed."""
+    warm_up()
+    for seed in range(6):
+        content = generate("spacecraft-64x6", seed)
+        with tempfile.TemporaryDirectory() as folder:
+            path = saved(content, Path(folder))
+            value, took = best_of(lambda: pmscore.load(path).unreliability())  # noqa: B023
+        runs = [timed(repyability_solver(content)) for _ in range(3)]
+        theirs, their_time = min(runs, key=lambda run: run[1])
+        check(f"seed {seed}", value, theirs)
+        print(
+            f"spacecraft-64x6, seed {seed}: {seconds(took)}, {their_time / took:.1f} times as fast"
+        )

@@ -34,7 +34,7 @@ def add_mission(parser: argparse.ArgumentParser) -> None:
     add("--top-gate", "top", "NAME", "the top gate, if a tree has several")
     add("--house-event", "house_events", "NAME=true|false", "set a house event", "append")
     add("--include", "include", "FILE", "another file of the same Open-PSA model", "append")
-    add("--deviates", "deviates", "mean", "take a tree's uncertain parameters at their means")
+    add("--deviates", "deviates", "mean", "keep only the means of a tree's deviates")
     add("--source", "source", "VERTEX", "where a graph starts, by name or id (default s)")
     add("--target", "target", "VERTEX", "where it ends (default t)")
     group.add_argument(

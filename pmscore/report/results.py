@@ -48,7 +48,7 @@ def only_bounds(mission: Mission, reached: Bounds) -> Iterator[Item]:
         figures.append((f"Requirement of {digits.time(needed)}", verdict))
     yield Headline(figures)
     yield Paragraph("These are bounds. They are certain, and the true value lies between them.")
-    yield Missing("The curve, the losses and what to improve", "no exact solution fits the budget")
+    yield Missing("The curve, the losses and what to improve", "they do not fit the memory budget")
 
 
 class Results:

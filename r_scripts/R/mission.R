@@ -5,7 +5,7 @@ lifetime <- function(dist = NULL, ...) {
   if (sum(nzchar(names(parameters))) < length(parameters) || !(is.null(dist) || is.character(dist))) {
     stop("name each parameter, as in lifetime(\"weibull\", shape = 2, scale = 500)", call. = FALSE)
   }
-  c(if (!is.null(dist)) list(dist = dist), lapply(parameters, unname))
+  c(if (!is.null(dist)) list(dist = dist), lapply(parameters, function(x) if (is.list(x)) x else unname(x)))
 }
 
 # The arguments of createMission that are given by type, and the key of each.

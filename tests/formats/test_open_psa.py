@@ -151,10 +151,11 @@ def test_a_law_at_a_time_of_its_own_is_a_constant():
         tag("beta-deviate", 2, 30),
     ],
 )
-def test_a_deviate_is_taken_at_its_mean_only_on_request(deviate):
+def test_a_deviate_is_an_uncertain_parameter_with_scrams_mean(deviate):
     name = one_event(deviate)
-    assert 'deviates = "mean"' in refusal(pmscore.load, name)
-    assert pmscore.load(name, deviates="mean").unreliability() == close(scram(name), SIX_DIGITS)
+    mission, known = pmscore.load(name), pmscore.load(name, deviates="mean")
+    assert (len(mission.uncertain), known.uncertain) == (1, ())
+    assert [mission.unreliability(), known.unreliability()] == close([scram(name)] * 2, SIX_DIGITS)
 
 
 VOTE = gate("top", tag("atleast", "a", "b", "c", min=2))

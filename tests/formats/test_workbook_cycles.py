@@ -74,7 +74,7 @@ def test_a_schedule_in_doubt_is_refused(rows, words):
     assert words in refusal(loaded, *rows)
 
 
-@pytest.mark.parametrize("heading", ["Number of passes", "Stress factor", "Duty cycle", "Go"])
+@pytest.mark.parametrize("heading", ["Number of passes", "Stress factor", "Duty cycle", "Abort"])
 def test_an_unknown_column_of_the_phases_that_would_count_is_refused(heading):
     assert f'"{heading}" is not understood' in refusal(
         loaded, [*SUN, 3], header=[*HEADER[:3], heading]

@@ -132,8 +132,7 @@ def test_other_lifetimes_meet_the_same_refusals():
 @pytest.mark.parametrize("case", INVALID, ids=lambda case: case["fault"])
 def test_a_faulty_file_is_refused_in_its_own_words(case):
     message = refusal(pmscore.from_dict, tomllib.loads(case["toml"]))
-    words = ['"go"'] if "\ngo =" in case["toml"] else case["message_has"]  # no key of this format
-    assert [word for word in words if word not in message] == []
+    assert [word for word in case["message_has"] if word not in message] == []
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import pmscore
+from benchmarks.generators import generate
 from pmscore.cli.main import main
 from pmscore.report import write_report
 from tests.support import CASES, ROOT
@@ -72,10 +73,8 @@ def test_the_report_has_other_designs_where_types_have_a_mass(tmp_path):
 
 
 def test_the_report_shows_bounds_as_bounds(tmp_path):
-    from benchmarks.generators import mesh
-
-    mission = pmscore.from_dict(mesh(49, 3))
-    exact = pmscore.from_dict(mesh(49, 3)).unreliability()
+    mission = pmscore.from_dict(generate("mesh-49x3"))
+    exact = pmscore.from_dict(generate("mesh-49x3")).unreliability()
     before = pmscore.set_memory_budget(0.0005)
     try:
         with pytest.raises(pmscore.LimitError) as raised:

@@ -243,7 +243,17 @@ PLOTS = [getattr(report, name) for name in report.__all__ if name.startswith("pl
 
 
 def plot_of(plot, mission, ax):
-    return plot(mission.signature("$a$") if plot is report.plot_signature else mission, ax)
+    stop = pmscore.Phase("run", 1, "any(`$x^$`)", go="all(`$x^$`)", otherwise="$x^$")
+    parts = {"$x^$": {"count": 2, "mass": 1, "lifetime": {"rate": {"low": 1, "high": 2}}}}
+    deciding = pmscore.Mission(parts, [stop], branches=[pmscore.Branch("$x^$")], time_unit="$x^$")
+    drawn = {
+        report.plot_signature: lambda: mission.signature("$a$"),
+        report.plot_front: lambda: pmscore.allocate(deciding),
+        report.plot_given: lambda: deciding.given(0.5, ["$x^$1"]),
+        report.plot_outcomes: deciding.outcomes,
+        report.plot_uncertainty: lambda: deciding.uncertainty(200),
+    }
+    return plot(drawn.get(plot, lambda: mission)(), ax)
 
 
 @pytest.mark.filterwarnings("ignore:Glyph")
