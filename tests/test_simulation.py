@@ -121,3 +121,10 @@ def test_draws_that_cannot_judge_their_error_claim_no_precision():
         run = pmscore.load(SPACE).simulate(10, seed=1, method="importance")
     assert run.standard_error == run.relative_error == float("inf")
     assert run.low <= expected_for("paper-3")["unreliability"] <= run.high
+
+
+@pytest.mark.filterwarnings("ignore:importance sampling has not met enough")
+def test_the_interval_holds_where_the_search_misses_most_cut_sets():
+    """`bounds` puts it between 4.9068e-5 and 4.9085e-5, and 3e6 plain samples agree."""
+    found = pmscore.from_dict(generate("stages-300x6")).simulate(seed=1, method="importance")
+    assert found.low < 4.9068e-5 and found.high > 4.9085e-5

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pmscore.errors import warn
 
-_FEW_EFFECTIVE = 30
+_FEW_EFFECTIVE, _MANY_EFFECTIVE = 30, 300
 
 
 class Tally(NamedTuple):
@@ -54,8 +54,10 @@ def weighted(
     effective = _effective(tally.weight, tally.square)
     spread = math.sqrt(max(1 / effective - 1 / samples, 0)) if effective else 0
     # Where the draws have hardly met a failure that the search missed, they cannot vouch for those.
-    met = _effective(tally.other_weight, tally.other_square) >= _FEW_EFFECTIVE
-    unseen = 0 if met else math.exp(min(log_unseen, 0))
+    met = _effective(tally.other_weight, tally.other_square)
+    unseen = 0 if met >= _FEW_EFFECTIVE else math.exp(min(log_unseen, 0))
+    if met < _MANY_EFFECTIVE:  # their weights have a long tail, which may hold as much again
+        unseen = max(unseen, tally.other_weight / samples * math.exp(log_scale))
     error = estimate * spread
     if effective < _FEW_EFFECTIVE or unseen > estimate / 2 or not spread:
         if spread or unseen or 0 < effective < _FEW_EFFECTIVE:
