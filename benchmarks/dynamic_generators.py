@@ -80,7 +80,7 @@ def cycles(repeat: int, renewed: bool = False, standby: bool = False) -> Content
         for i in range(1, 13)
     }
     units = ", ".join(types)
-    types["gen"] = {"count": 3, "lifetime": {"rate": 1e-4}, "dormant": 0.1}
+    types["gen"] = {"count": 3, "lifetime": {"rate": 1e-4}, "dormant": 0.1 if standby else None}
     power = "standby(2, gen)" if standby else "atleast(2, gen)"
     phases = _phases([f"atleast({k}, {units}) & {power}" for k in (10, 7)], 1)
     block: Content = {"name": "block", "repeat": repeat // 25}

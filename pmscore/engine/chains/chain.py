@@ -15,6 +15,7 @@ from pmscore.engine.chains.rules import Rulebook
 from pmscore.engine.chains.space import Search, Space
 
 Change = tuple[int, tuple[int, ...], int]  # from a setting, restoring some banks, to a setting
+_USUAL_WIDTH = 20  # of a state; a move between wider ones costs more to find
 _BEFORE = -1  # the setting before the mission
 
 
@@ -76,7 +77,8 @@ class Chain:
                 "it waits as a spare, and its lifetime is not exponential", self._ageing[min(waits)]
             )
         self._budget.require(2 * sum(search.nbytes for search in searches))
-        if sum(search.found.counts[moves.MOVES] for search in searches) > self._max_moves:
+        made = sum(search.found.counts[moves.MOVES] for search in searches)
+        if made * max(1, self.book.width / _USUAL_WIDTH) > self._max_moves:
             raise TooCostly
 
     def _connect(self, searches: list[Search], changes: list[Change]) -> dict[Change, IntArray]:

@@ -45,11 +45,15 @@ class AcrossStates(Route):
     def offer(cls, request: Request) -> Route | None:
         if not request.part.features:
             return None
-        most = request.most_work / STEPS
+        most = min(request.most_work, request.ceiling) / STEPS
+        groups = request.part.circuit.groups(request.part.units)
+        # Each group with a spare has two working states at least, so this need not be tried.
+        if sum(any(duty.standbys for duty in g.duties) for g in groups) > math.log2(most + 1):
+            return None
         try:
             return request.better(cls(request.part, request.planner.budget, request.shared, most))
         except (TooCostly, Inexact) as refusal:
-            if request.rival is not None:
+            if request.rival is not None or isinstance(refusal, TooCostly):
                 return None
             if isinstance(refusal, WornSpare) and (line := worn_line(request.part)):
                 return Convolution(request.part, request.planner.budget, line)  # or it says why not

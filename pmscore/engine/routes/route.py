@@ -30,7 +30,8 @@ class Request(NamedTuple):
     """A subsystem that needs a route. The fates of `shared` units will be given as its cases.
 
     `rival` is the best route so far. Where there is none, a route that cannot know its cost may
-    spend `patience`, in nodes of decision diagrams, on finding out.
+    spend `patience`, in nodes of decision diagrams, on finding out. A part is of no use if
+    its work is over the `ceiling`, which a rival of the whole sets.
     """
 
     planner: Chooser
@@ -38,6 +39,7 @@ class Request(NamedTuple):
     shared: frozenset[int] = frozenset()
     patience: float = math.inf
     rival: Route | None = None
+    ceiling: float = math.inf
 
     @property
     def most_work(self) -> float:

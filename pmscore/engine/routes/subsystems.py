@@ -58,7 +58,9 @@ class Subsystems(Route):
             # Compiling most of the whole, blind, would cost about as much as compiling all of it.
             patience = request.patience if 2 * len(part.units) <= len(whole.units) else 0
             try:
-                route = planner.choose(Request(planner, part, shared, patience))
+                route = planner.choose(
+                    Request(planner, part, shared, patience, None, request.most_work)
+                )
             except OverBudget:
                 return None
             if route is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from pmscore.engine.structure.circuit import Clause, Subsystem
+from pmscore.engine.structure.dynamics import Group
 
 _TRIES = 4
 
@@ -59,6 +60,9 @@ def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
             cuts.append(i)
     widest_gaps = sorted(cuts, key=lambda i: degrees[i] / degrees[i - 1])[:_TRIES]
     offered: set[frozenset[int]] = set()
+    if ties := _between_groups(whole, scopes):
+        offered.add(ties)
+        yield ties
     for i in dict.fromkeys(widest_gaps + cuts[-1:]):
         found = [unit for degree in degrees[:i] for unit in by_degree[degree]]
         # Only a unit that fails once, and on its own, has few enough fates to be given.
@@ -66,3 +70,17 @@ def shared_candidates(whole: Subsystem) -> Iterator[frozenset[int]]:
         if shared and shared not in offered:
             offered.add(shared)
             yield shared
+
+
+def _between_groups(whole: Subsystem, scopes: list[frozenset[int]]) -> frozenset[int]:
+    """The plain units that meet several groups in separate clauses, such as buses."""
+    dynamics, met = whole.circuit.dynamics, dict[int, set[frozenset[Group]]]()
+    for scope in scopes if dynamics else ():
+        if groups := frozenset(whole.circuit.groups(scope)):
+            for unit in scope:
+                met.setdefault(unit, set()).add(groups)
+    return frozenset(
+        unit
+        for unit, own in met.items()
+        if len(own) > 1 and dynamics and not dynamics.features(unit)
+    )
