@@ -24,7 +24,7 @@ SCRAM = ("scram", "--bdd", "--probability", "true", "--limit-order", "1")
 SIX_DIGITS = 6e-6
 PLANTS = (
     FOLDER.parent / "generic-pwr" / "FT134.xml",
-    Path(__file__).resolve().parents[1] / "tests" / "cases" / "faults" / "shared-hazard-tree.xml",
+    FOLDER.parents[1] / "cases" / "faults" / "shared-hazard-tree.xml",
 )
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 import pmscore
 from benchmarks.generators import generate, shuffled
-from benchmarks.measure import apart, best_of, check, peak_mib, saved, seconds, warm_up
+from benchmarks.measure import apart, best_of, check, peak_mib, saved, seconds, timed, warm_up
 from benchmarks.peers import reliability_theory_signature
 
 SMALL, LARGE = "mesh-16x1", "mesh-100x1"
@@ -25,6 +25,13 @@ def main() -> None:
             print(f"{name}: {len(table):,} rows in {seconds(took)}, {peak:.0f} MiB", flush=True)
             if name == SMALL:
                 _compare(path, table, took)
+    found = pmscore.from_dict(generate(LARGE)).estimate_signature()
+    gaps = abs(found["Probability"] - table["Probability"].astype(float))
+    if (worst := (gaps / found["standard_error"]).max()) > 5:
+        raise SystemExit(f"{LARGE}: an estimated row is {worst:.1f} standard errors out")
+    print(f"{LARGE}, estimated: within {gaps.max():.4f}, and {worst:.1f} standard errors")
+    found, took = timed(pmscore.from_dict(generate("mesh-225x1")).estimate_signature)
+    print(f"mesh-225x1, estimated: {len(found):,} rows in {seconds(took)}")
 
 
 def _ours(path: Path) -> tuple[pd.DataFrame, float, float]:

@@ -29,6 +29,7 @@ from pmscore.analysis.maintenance import maintenance
 from pmscore.analysis.outcomes import outcomes
 from pmscore.analysis.plan import Plan
 from pmscore.analysis.risks import risks
+from pmscore.analysis.signature.estimate import estimate_signature
 from pmscore.analysis.signature.groups import groups_frame, groups_of
 from pmscore.analysis.signature.signature import Signature
 from pmscore.analysis.simulation import Simulation, simulate
@@ -410,6 +411,23 @@ class Mission:
         [0.0, 0.0, 1.0]
         """
         return Signature(self._model, self._compiled, phase, groups)
+
+    def estimate_signature(
+        self, phase: str | None = None, samples: int = 20_000, seed: int | None = 0
+    ) -> pd.DataFrame:
+        """One phase's signature by sampling, for a system too large for the exact table.
+
+        It has ReliabilityTheory's layout, and then each row's `standard_error`.
+
+        Args:
+            phase: The phase to take on its own. A mission of one phase needs none.
+            samples: How many. Each serves every row, so the rows' errors go together.
+            seed: The same seed gives the same table. None is random.
+
+        >>> mission.estimate_signature("hold")["Probability"].tolist()
+        [0.0, 1.0, 1.0]
+        """
+        return estimate_signature(self._model, phase, samples, seed)
 
     def importance(
         self,

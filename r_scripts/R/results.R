@@ -14,6 +14,12 @@ computeMissionSurvivalSignature <- function(mission, phase = NULL, groups = "met
   asSignature(table, overPasses(mission$phases, function(phase) 1 + !is.null(phase[["go"]])) > 1 || modes)
 }
 
+# ReliabilityTheory would take a further column for a type, so the errors are an attribute.
+estimateSurvivalSignature <- function(mission, phase = NULL, samples = 20000, seed = 0) {
+  table <- ask("signature", list(mission = mission), list(alone = phase, estimate = samples, seed = seed))
+  structure(asSignature(table[-ncol(table)], FALSE), standardError = table[[ncol(table)]])
+}
+
 print.phased_signature <- function(x, ...) {
   cat("The survival signature of a phased mission\n")
   NextMethod()

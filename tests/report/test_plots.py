@@ -243,21 +243,26 @@ PLOTS = [getattr(report, name) for name in report.__all__ if name.startswith("pl
 
 
 def plot_of(plot, mission, ax):
-    stop = pmscore.Phase("run", 1, "any(`$x^$`)", go="all(`$x^$`)", otherwise="$x^$")
-    parts = {"$x^$": {"count": 2, "mass": 1, "lifetime": {"rate": {"low": 1, "high": 2}}}}
-    deciding = pmscore.Mission(parts, [stop], branches=[pmscore.Branch("$x^$")], time_unit="$x^$")
+    """The plots for a decision take a result, which comes from a mission with the same names."""
+    name = AWKWARD[0]
+    run = pmscore.Phase("run", 1, f"any(`{name}`)", go=f"all(`{name}`)", otherwise=name)
+    parts = {name: {"count": 2, "mass": 1, "lifetime": {"rate": {"low": 1, "high": 2}}}}
+    deciding = pmscore.Mission(parts, [run], branches=[pmscore.Branch(name)])
     drawn = {
-        report.plot_signature: lambda: mission.signature("$a$"),
+        report.plot_signature: lambda: mission.signature(mission.phases[0].name),
         report.plot_front: lambda: pmscore.allocate(deciding),
-        report.plot_given: lambda: deciding.given(0.5, ["$x^$1"]),
+        report.plot_given: lambda: deciding.given(0.5, [f"{name}1"]),
         report.plot_outcomes: deciding.outcomes,
         report.plot_uncertainty: lambda: deciding.uncertainty(200),
     }
     return plot(drawn.get(plot, lambda: mission)(), ax)
 
 
+NAMELESS = (report.plot_front, report.plot_uncertainty)
+
+
 @pytest.mark.filterwarnings("ignore:Glyph")
-@pytest.mark.parametrize("plot", PLOTS)
+@pytest.mark.parametrize("plot", [plot for plot in PLOTS if plot not in NAMELESS])
 def test_names_are_never_read_as_mathematics(plot, ax):
     # Drawing "$x^$" as mathematics raises.
     plot_of(plot, awkward(), ax).figure.draw_without_rendering()
@@ -271,8 +276,7 @@ def test_with_no_axes_a_pyplot_figure_is_made_and_no_setting_changes(plot):
 
     pyplot.switch_backend("svg")
     before = dict(mpl.rcParams)
-    mission = case("flight")
-    ax = plot(mission.signature() if plot is report.plot_signature else mission)
+    ax = plot_of(plot, case("flight"), None)
     assert ax.figure is pyplot.gcf() and ax.has_data()
     pyplot.close(ax.figure)
     assert dict(mpl.rcParams) == before

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from pmscore.analysis.signature.one_phase import TypeTable
-from pmscore.analysis.signature.table import MAX_ROWS, PROBABILITY
+from pmscore.analysis.signature.table import ERROR, MAX_ROWS, PROBABILITY
 from pmscore.errors import ModelError
 from pmscore.model.values import as_name, require_distinct
 
@@ -27,7 +27,7 @@ def from_frame(frame: pd.DataFrame) -> TypeTable:
     if frame.attrs.get("phased"):
         raise ModelError(f"it covers several phases; {_FIX}, or use infer")
     frame = frame.set_axis(names, axis=1)
-    types = [name for name in names if name != PROBABILITY]
+    types = [name for name in names if name not in (PROBABILITY, ERROR)]
     counts = frame[types].apply(pd.to_numeric, errors="coerce").to_numpy(float, na_value=np.nan)
     for row, column in np.argwhere(
         ~((counts >= 0) & (counts == np.floor(counts)) & (counts < 1e9))

@@ -26,8 +26,9 @@ from pmscore.model.values import require_distinct
 
 MAX_ROWS = 5_000_000
 MAX_CELLS = 100_000_000
-PROBABILITY = "Probability"
+PROBABILITY, ERROR = "Probability", "standard_error"
 _REMEDY = "R(t) is still available, as reliability and summary never build the table"
+_OR_ESTIMATE = f"{_REMEDY}; and estimate_signature (--estimate) samples that of one phase"
 
 
 class SignatureTable:
@@ -52,7 +53,7 @@ class SignatureTable:
                     group_of[unit], uses[unit], adds[unit] = g, used, known[used]
         part, budget = compiled.until(last), Budget(compiled.budget.held)
         size_up(part)
-        with compiled.within_budget("the signature", _REMEDY), blaming(part):
+        with compiled.within_budget("the signature", _OR_ESTIMATE), blaming(part):
             diagrams = compile_phases(part, budget, spare=sorted(adds.keys() - part.units))
             graph = build_layers(diagrams, uses, last, budget)
             self.vectors, self._working, self._possible = count_histories(

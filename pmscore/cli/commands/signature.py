@@ -29,6 +29,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
         default=True,
         help="keep (the default) or drop the rows whose value is 0",
     )
+    parser.add_argument(
+        "--estimate",
+        metavar="SAMPLES",
+        type=float,
+        nargs="?",
+        const=20_000,
+        help="sample one phase's table (default 20,000 times), with each row's standard error",
+    )
+    parser.add_argument("--seed", metavar="N", type=int, default=0, help="of that (default 0)")
     add_output(parser)
 
 
@@ -36,6 +45,12 @@ def run(args: argparse.Namespace) -> None:
     with located("--groups"):
         groups = _groups(args.groups or ["meta"])
     with opened(args) as whole:
+        if args.estimate is not None:
+            if args.phase or args.groups or args.exact:
+                raise ModelError("--estimate takes no --phase, --groups or --exact; use --alone")
+            frame = whole.estimate_signature(args.alone, args.estimate, args.seed)
+            emit(frame if args.zeros else frame[frame["Probability"] > 0], args)
+            return
         mission = whole if args.alone is None else whole.alone(args.alone)
         signature = mission.signature(args.phase, groups)
         counted = groups_table(mission, signature.groups())

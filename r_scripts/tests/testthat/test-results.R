@@ -131,3 +131,9 @@ test_that("repair, and the phases in which it goes on, reach the program", {
   expect_equal(missionReliability(mission)$reliability, exp(-0.5) * (1.5 * mended[1] + mended[2]),
                tolerance = 1e-9)
 })
+
+test_that("an estimated signature is within its errors of the closed form", {
+  found <- estimateSurvivalSignature(~ a & b | c)
+  expect_equal(names(found), c("T1", "Probability"))
+  expect_true(all(abs(found$Probability - c(0, 1 / 3, 1, 1)) <= 4 * attr(found, "standardError")))
+})
