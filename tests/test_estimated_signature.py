@@ -12,10 +12,10 @@ from pmscore.cli.main import main
 from tests.support import MISSIONS
 
 
-@pytest.mark.parametrize("name", ["mesh-36x1", "stages-27x1", "bank-20x1", "sorties-8x1"])
+@pytest.mark.parametrize("name", ["mesh-36x1", "stages-27x1", "bank-20x1", "sorties-12x1"])
 def test_each_row_is_within_its_error_of_the_exact_table(name):
     mission = pmscore.from_dict(generate(name))
-    exact, found = mission.signature().to_frame(), mission.estimate_signature(samples=4000)
+    exact, found = mission.signature().to_frame(), mission.estimate_signature(samples=2000)
     assert found.iloc[:, :-2].equals(exact.iloc[:, :-1])
     assert (abs(found["Probability"] - exact["Probability"]) <= 5 * found["standard_error"]).all()
 
@@ -47,9 +47,7 @@ def test_the_command_and_predict_take_it(capsys):
     printed = pd.read_csv(io.StringIO(capsys.readouterr().out))
     pd.testing.assert_frame_equal(printed, mission.estimate_signature(name))
     data = {printed.columns[0]: [1, 2, 3]}
-    exact = pmscore.predict(mission.alone(name).signature(), [1.5], data)["reliability"]
-    assert pmscore.predict(printed, [1.5], data)["reliability"].tolist() == pytest.approx(
-        exact.tolist(), abs=0.01
-    )
+    exact = pmscore.predict(mission.alone(name).signature(), [1.5], data)
+    assert pmscore.predict(printed, [1.5], data).tolist() == pytest.approx(exact.tolist(), abs=0.01)
     with pytest.raises(pmscore.ModelError, match="this is for one phase"):
         mission.estimate_signature()

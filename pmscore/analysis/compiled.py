@@ -11,7 +11,8 @@ from pmscore.analysis.dynamics.habits import habits_of
 from pmscore.analysis.lowering import Lowering
 from pmscore.engine.budget import Inexact, OverBudget
 from pmscore.engine.cut_sets.cuts import Cuts
-from pmscore.engine.routes.planner import Planner, size_up
+from pmscore.engine.diagrams.compiler import size_up
+from pmscore.engine.routes.planner import Planner
 from pmscore.engine.routes.solver import Solver
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.splitting import split

@@ -9,7 +9,6 @@ from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
 from pmscore.engine.diagrams.layers import WORKS
 from pmscore.engine.routes.leaves import solved
-from pmscore.engine.routes.planner import size_up
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.splitting import split
 from pmscore.errors import ModelError
@@ -68,7 +67,6 @@ class Blocks:
         for part in _parts(compiled):
             (block,) = {self._block_of[key] for key in self._keys(design, compiled, part)} or {()}
             if block in found:
-                size_up(part)
                 with compiled.within_budget():
                     outcomes = solved(compiled.planner, part, chances)[:, 0, 0]
                 failed, works = float(outcomes[:WORKS].sum()), float(outcomes[WORKS])

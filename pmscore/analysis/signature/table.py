@@ -15,10 +15,9 @@ from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.signature.groups import Group
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.budget import Budget
-from pmscore.engine.diagrams.compiler import compile_phases
+from pmscore.engine.diagrams.compiler import compile_phases, size_up
 from pmscore.engine.diagrams.counting import count_histories
 from pmscore.engine.diagrams.layers import build_layers
-from pmscore.engine.routes.planner import size_up
 from pmscore.engine.routes.route import blaming
 from pmscore.errors import LimitError, ModelError, located
 from pmscore.model.model import Model

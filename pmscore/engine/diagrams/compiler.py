@@ -16,6 +16,7 @@ from pmscore.engine.diagrams.expansion import expanded
 from pmscore.engine.diagrams.frontier import frontier_widths
 from pmscore.engine.diagrams.ordering import candidate_orders
 from pmscore.engine.diagrams.race import race
+from pmscore.engine.kernel import use_compiled
 from pmscore.engine.structure.circuit import Net, Subsystem
 from pmscore.engine.structure.forest import Forest
 from pmscore.engine.structure.simplification import simplified
@@ -27,6 +28,14 @@ _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
 _STATES_PER_NODE = 8
 _WORK_PER_ROW = 2  # what a long program takes, even in a perfect order
+
+SMALL_PART = 14  # units; up to here the interpreter is done before Numba could load
+
+
+def size_up(part: Subsystem) -> None:
+    """Turn to compiled kernels unless it is small, as a diagram gives no warning of its size."""
+    if len(part.units) > SMALL_PART:
+        use_compiled()
 
 
 def compile_phases(

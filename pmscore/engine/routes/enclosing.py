@@ -10,11 +10,12 @@ from functools import reduce
 
 from pmscore.engine.budget import OverBudget, TooCostly
 from pmscore.engine.chances import Chances
+from pmscore.engine.diagrams.compiler import size_up
 from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS
 from pmscore.engine.pruning.enclosure import CERTAIN_SUCCESS, UNKNOWN, Enclosure
 from pmscore.engine.pruning.tightening import Start, Tightening
 from pmscore.engine.routes.across_components import EDGE_WORK, AcrossComponents
-from pmscore.engine.routes.planner import Planner, size_up
+from pmscore.engine.routes.planner import Planner
 from pmscore.engine.routes.route import Route
 from pmscore.engine.structure.circuit import Circuit, Subsystem, Vote
 from pmscore.engine.structure.splitting import split

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from pmscore.engine.budget import Budget, Inexact, OverBudget, TooCostly
-from pmscore.engine.kernel import use_compiled
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.across_network import AcrossNetwork
 from pmscore.engine.routes.across_phases import AcrossPhases
@@ -33,14 +32,7 @@ ROUTES: list[type[Route]] = [
     AcrossComponents,
 ]
 
-SMALL_MISSION = 14  # units; up to here the interpreter is done before Numba could load
 _LOOK_AHEAD = 5e6  # nodes of decision diagrams, for phases that nobody has asked about yet
-
-
-def size_up(mission: Subsystem) -> None:
-    """Turn to compiled kernels unless the mission is small."""
-    if len(mission.units) > SMALL_MISSION:
-        use_compiled()
 
 
 class Planner:
@@ -84,7 +76,6 @@ class Planner:
     def plan(self, last: int, patience: float = math.inf) -> Solver:
         """Replace the plan. What the new one does not use is released before it is made."""
         mission = self.until(last)
-        size_up(mission)
         parts = split(mission)
         wanted = {part.clauses for part in parts}
         self._routes = {key: route for key, route in self._routes.items() if key in wanted}
