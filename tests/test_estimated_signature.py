@@ -12,7 +12,8 @@ from pmscore.cli.main import main
 from tests.support import MISSIONS
 
 
-@pytest.mark.parametrize("name", ["mesh-36x1", "stages-27x1", "bank-20x1", "sorties-12x1"])
+@pytest.mark.filterwarnings("ignore:no phase uses")
+@pytest.mark.parametrize("name", ["mesh-36x1", "stages-27x1", "bank-20x1", "spacecraft-16x1"])
 def test_each_row_is_within_its_error_of_the_exact_table(name):
     mission = pmscore.from_dict(generate(name))
     exact, found = mission.signature().to_frame(), mission.estimate_signature(samples=2000)
