@@ -47,7 +47,9 @@ def dynamics_of(model: Model, lowering: Lowering, by_kind: Sequence[Habit]) -> D
         own = [
             HOLD
             if step.is_check
-            else Duty(units & used - own.waiting, units & own.waiting, by_group.get(members[0], ()))
+            else Duty(
+                (units & used) - own.waiting, units & own.waiting, by_group.get(members[0], ())
+            )
             for step, used, own, by_group in zip(model.stated, named, standbys, duties, strict=True)
         ]
         group = Group(units, own, {cause: causes[cause] for cause in shocks & units})

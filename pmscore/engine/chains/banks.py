@@ -44,7 +44,7 @@ class Layout:
         self, part: Subsystem, groups: Sequence[Group], phases: int, strings: bool = True
     ) -> None:
         assert part.circuit.dynamics
-        self.circuit = part.circuit.copy()
+        self.circuit = part.circuit.excerpt(part.nodes, groups)
         self.habits = part.circuit.dynamics.habits
         self.units = frozenset[int]().union(*(group.units for group in groups))
         self.shocks = {cause: struck for group in groups for cause, struck in group.shocks.items()}

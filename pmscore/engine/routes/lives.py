@@ -14,6 +14,8 @@ from pmscore.engine.structure.circuit import Circuit, Clause, Subsystem
 from pmscore.engine.structure.dynamics import RENEWAL
 from pmscore.engine.structure.splitting import split
 
+_PLAN_WORK = 1e5  # inner steps, to unroll a clause and to plan for it
+
 
 class Lives(Route):
     name = "lives"
@@ -21,7 +23,7 @@ class Lives(Route):
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:
-        if not request.part.features:
+        if not request.part.features or request.most_work < _PLAN_WORK * len(request.part.clauses):
             return None
         route = cls(request)
         shared = frozenset(new for (u, _), new in route.lives.items() if u in request.shared)

@@ -44,12 +44,22 @@ class Circuit:
         self.numbers: dict[Vote | Net, int] = {}
         self._support: dict[int, frozenset[int]] = {}
         self.dynamics: Dynamics | None = None
+        self._next = len(self.unit_of)
 
     def copy(self) -> Circuit:
         """One to which gates can be added while others read this one."""
         other = copy.copy(self)
         vars(other).update(gates=self.gates.copy(), numbers=self.numbers.copy())
         vars(other).update(_support=self._support.copy())
+        return other
+
+    def excerpt(self, roots: Iterable[int], groups: Iterable[Group]) -> Circuit:
+        """A copy with only the gates of some roots and groups, as there may be many subsystems."""
+        duties = (duty for group in groups for duty in group.duties)
+        members = (m.node for duty in duties for standby in duty.standbys for m in standby.members)
+        gates = {n: self.gates[n] for n in self.below([*roots, *members]) if n in self.gates}
+        other = copy.copy(self)
+        vars(other).update(gates=gates, numbers={gate: n for n, gate in gates.items()}, _support={})
         return other
 
     def unit_at(self, node: int) -> int | None:
@@ -87,8 +97,8 @@ class Circuit:
     def add(self, gate: Vote | Net) -> int:
         number = self.numbers.get(gate)
         if number is None:
-            number = self.numbers[gate] = len(self.unit_of) + len(self.gates)
-            self.gates[number] = gate
+            number = self.numbers[gate] = self._next
+            self.gates[number], self._next = gate, number + 1
         return number
 
     def rewrite(

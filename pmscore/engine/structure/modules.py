@@ -24,7 +24,7 @@ def modules_of(part: Subsystem) -> dict[int, Module]:
     groups = part.circuit.groups(part.units)
     if dynamics is None or not groups or groups[0].units.issuperset(part.units):
         return {}
-    circuit = part.circuit.copy()
+    circuit = part.circuit.excerpt(part.nodes, groups)
     seen: dict[Group, set[int]] = {group: set() for group in groups}
     for group, view in views_of(circuit, part.nodes, _owners(part)):
         seen[group].add(view)
