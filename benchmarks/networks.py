@@ -18,7 +18,7 @@ import pmscore
 from benchmarks.measure import apart, best_of, check, peak_mib, seconds, timed
 
 HARD = Path(__file__).resolve().parents[2] / "shared" / "bench" / "hard"
-PATIENCE = 40
+PATIENCE = 20
 
 
 def grid(rows: int, columns: int) -> nx.Graph:
@@ -60,6 +60,8 @@ def _recorded() -> Iterator[tuple[Path, dict[str, Any], float | None]]:
         for name, case in json.loads((HARD / "expected.json").read_text()).items():
             if "load" in case:
                 yield HARD / name, case["load"], case["unreliability"]
+        hub = HARD.parents[1] / "cases" / "faults" / "hub-network.csv"
+        yield hub, {"failing": "links"} | {"source": "s", "target": "t"}, 0.64094419681
 
 
 def main() -> None:
@@ -70,7 +72,10 @@ def main() -> None:
             if expected is not None:
                 check(name, value, expected)
             peer = "Graphillion" if "terminals" in options else "RePyability"
-            theirs = apart(_theirs, path, options, patience=PATIENCE)
+            orders = ("greedy", "as-is") if "terminals" in options else ("",)
+            runs = [apart(_theirs, path, options, order, patience=PATIENCE) for order in orders]
+            answered = [run for run in runs if isinstance(run, tuple)]
+            theirs = min(answered, key=lambda run: run[1], default=runs[0])
             if isinstance(theirs, tuple):
                 check(f"{name} by {peer}", value, theirs[0], 1e-8)
                 theirs = f"{seconds(theirs[1])}, {theirs[1] / took:.1f} times ours"
@@ -86,8 +91,8 @@ def _ours(path: Path, options: dict[str, Any]) -> tuple[float, float, float]:
     return *best_of(lambda: pmscore.load(path, **options).unreliability()), peak_mib()
 
 
-def _theirs(path: Path, options: dict[str, Any]) -> tuple[float, float] | str:
-    """The clock runs for the solve alone."""
+def _theirs(path: Path, options: dict[str, Any], order: str) -> tuple[float, float] | str:
+    """The clock runs for the solve alone. Graphillion has its own order, or Cuthill-McKee's."""
     links = list(pd.read_csv(path).itertuples(index=False))
     if "terminals" not in options:
         import repyability
@@ -103,5 +108,6 @@ def _theirs(path: Path, options: dict[str, Any]) -> tuple[float, float] | str:
     chances = {(a, b): 1 - failure for a, b, failure in links}
     ends = options["terminals"]
     terminals = sorted({end for link in chances for end in link}) if ends == "all" else ends
-    GraphSet.set_universe(list(chances), traversal="greedy")
+    place = {v: i for i, v in enumerate(nx.utils.cuthill_mckee_ordering(nx.Graph(list(chances))))}
+    GraphSet.set_universe(sorted(chances, key=lambda link: sorted(map(place.get, link))), order)
     return timed(lambda: 1 - GraphSet.reliability(chances, terminals))

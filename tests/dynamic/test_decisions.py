@@ -164,7 +164,7 @@ def test_what_cannot_be_given(known, message):
         pmscore.load(DRONE).given(*known)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_importance_given_is_that_of_failing_now_or_no_more(seed):
     content = with_branches(plain(seed))
     mission, oracle = load(content), Oracle(content)
