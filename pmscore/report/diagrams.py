@@ -137,7 +137,8 @@ def draw(drawing: Drawing, ax: Axes) -> Axes:
     ax.set_aspect("equal")
     ax.set_axis_off()
     thickness = 0.8 * min(scale, ZOOM)
-    faces, edges = zip(*(_COLOURS[item.kind] for item in drawing.blocks), strict=True)
+    # As lists, since Matplotlib 3.8 takes a tuple of two for a colour and its opacity.
+    faces, edges = ([_COLOURS[item.kind][i] for item in drawing.blocks] for i in (0, 1))
     shapes = [_shape(item) for item in drawing.blocks]
     dashes = ["--" if item.kind.endswith("spare") else "-" for item in drawing.blocks]
     collections = (

@@ -276,13 +276,17 @@ def test_what_a_graph_says_is_not_dropped(graph, words):
     assert words in refusal(mission, {"diagram": graph})
 
 
-def test_a_network_of_the_topology_zoo_has_its_answer():
-    text = outside_data("outside", "zoo", "Arpanet19719.graphml").read_text("utf-8")
+@pytest.mark.parametrize(
+    ("name", "target", "expected"),
+    [("Ntt", 28, 0.052375), ("Garr201104", 8, 0.14496804833), ("Arpanet19719", 13, 0.03690234297)],
+)
+def test_a_network_of_the_topology_zoo_has_its_answer(name, target, expected):
+    text = outside_data("outside", "zoo", f"{name}.graphml").read_text("utf-8")
     key = '<key id="q" for="edge" attr.name="failure" attr.type="double"><default>0.05</default>'
     path = written("g.graphml", text.replace("<graph ", f"{key}</key><graph "))
     for keys in ({"file": path}, {"diagram": nx.read_graphml(path)}):
-        loaded = mission(keys | LINKS | {"source": 0, "target": 13})
-        assert loaded.unreliability() == close(0.03690234297, 1e-9)
+        loaded = mission(keys | LINKS | {"source": 0, "target": target})
+        assert loaded.unreliability() == close(expected, 1e-9)
 
 
 @pytest.mark.parametrize(("name", "target"), [("Ntt", 28), ("Garr201104", 8), ("Arpanet19719", 13)])
