@@ -37,6 +37,17 @@ def main() -> None:
                 f"{small} to {large}: {more_time / time:.1f} times the time, "
                 f"{more_memory / memory:.1f} times the memory (the target is at most 15)"
             )
+    for count in (100, 1000):
+        (time, memory), (more_time, more_memory) = (_cost(_vote(n)) for n in (count, 10 * count))
+        print(
+            f"a count of {count:,} to {10 * count:,} in a vote: {more_time / time:.1f} times the "
+            f"time, {more_memory / memory:.1f} times the memory"
+        )
+
+
+def _vote(count: int) -> Callable[[], pmscore.Mission]:
+    types = {"u": {"count": count, "needed": count * 95 // 100, "lifetime": {"rate": 1e-4}}}
+    return lambda: pmscore.Mission(types, [pmscore.Phase("run", 100, "u", repeat=4)])
 
 
 def _compare(

@@ -121,3 +121,16 @@ def test_a_refused_mission_is_solved_once_the_budget_is_raised(small_budget):
 def test_a_table_too_large_to_hold_is_refused_with_its_size():
     with pytest.raises(pmscore.LimitError, match="rows"):
         pmscore.from_dict(generate("spacecraft-304x8")).signature()
+
+
+@pytest.mark.parametrize(
+    ("rate", "needed"), [(1e-4, 2800), (1e-4, 2400), (4e-3, 560), (1e-40, 2997)]
+)
+def test_a_wide_bank_is_the_binomial(rate, needed):
+    """The one more unit puts the bank on an axis beside another."""
+    types = {"u": {"count": 3000, "lifetime": {"rate": rate}}}
+    types["a"] = {"count": 1, "lifetime": {"rate": 1e-3}}
+    phases = [{"name": "p", "duration": 100, "repeat": 4, "works": f"atleast({needed}, u) | a"}]
+    expected = stats.binom.sf(3000 - needed, 3000, -math.expm1(-400 * rate)) * -math.expm1(-0.4)
+    found = pmscore.from_dict({"types": types, "phases": phases}).unreliability()
+    assert found == close(expected, 1e-9)

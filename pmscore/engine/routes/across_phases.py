@@ -30,6 +30,7 @@ from pmscore.progress import Progress
 _WORK_PER_CALL = 2e8  # between returns to Python, where Ctrl-C is heard
 _STATES_PER_CALL = 2**16
 _CALL, _ENTRY_WORK = 3000, 4  # a call of NumPy in entries, and an entry in inner steps
+_WIDEST_BAND = 1000  # about the counts of a wide bank whose probability does not underflow
 _HARDLY_ALIVE = 1e-50  # dividing by a smaller chance of being alive is not to be trusted
 
 
@@ -60,7 +61,7 @@ class AcrossPhases(Route):
         self.used: dict[int, list[int]] = {phase: [] for phase in part.by_phase}
         passes = 2.0 * len(self.used)
         for axis, units in enumerate(self.classes):
-            passes += len(part.uses[units[0]]) * self.sizes[axis] / 2
+            passes += len(part.uses[units[0]]) * min(self.sizes[axis] / 2, _WIDEST_BAND)
             for phase in part.uses[units[0]]:
                 self.used[phase].append(axis)
         self._flags = [math.prod([self.sizes[a] for a in axes]) for axes in self.used.values()]

@@ -18,6 +18,7 @@ from pmscore.engine.kernel import inlined, kernel
 
 SIZE, STRIDE, ROW, MODES = 0, 1, 2, 3
 PHASE, USE, FLAG = 0, 1, 2
+_WIDE, _LEAST = 1024, 2.3e-308  # a bank this wide has counts less likely than a float can say
 _BLOCK = 2048  # states that stay in cache while all the short strides are applied
 
 
@@ -47,6 +48,23 @@ def _window(
 
 
 @inlined
+def _thin_wide(v: FloatArray, fail: float, survive: float) -> None:
+    """As in `_age`, but only between the counts whose probability has not underflowed."""
+    low = high = 0
+    for top in range(1, len(v)):
+        high = top if v[top] else high + 1
+        if high == top:
+            v[top] += fail * v[top - 1]
+        for i in range(min(high, top - 1), low, -1):
+            v[i] = survive * v[i] + fail * v[i - 1]
+        v[low] *= survive
+        while high > low and v[high] < _LEAST:
+            v[high], high = 0.0, high - 1
+        while low < high and v[low] < _LEAST:
+            v[low], low = 0.0, low + 1
+
+
+@inlined
 def _age(
     v: FloatArray, start: int, end: int, size: int, stride: int, modes: int, chance: FloatArray
 ) -> None:
@@ -67,6 +85,9 @@ def _age(
                 for mode in range(modes):
                     v[i + (mode + 1) * stride] += chance[mode] * v[i]
                 v[i] *= survive
+        elif size > _WIDE:
+            for line in range(stride):
+                _thin_wide(v[base + line : base + size * stride : stride], fail, survive)
         else:  # Binomial thinning by Horner's rule: no coefficient to overflow, nothing subtracted.
             for top in range(1, size):
                 for i in range(base + top * stride, base + (top + 1) * stride):
