@@ -61,14 +61,16 @@ def _recorded() -> Iterator[tuple[Path, dict[str, Any], float | None]]:
             if "load" in case:
                 yield HARD / name, case["load"], case["unreliability"]
         hub = HARD.parents[1] / "cases" / "faults" / "hub-network.csv"
-        yield hub, {"failing": "links"} | {"source": "s", "target": "t"}, 0.64094419681
+        yield hub, {"failing": "links", "source": "s", "target": "t"}, 0.64094419681
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         for path, options, expected in (*_generated(Path(folder)), *_recorded()):
             name = f"{path.stem}, {'terminals' if 'terminals' in options else 's to t'}"
-            value, took, peak = apart(_ours, path, options) or (0, 0, 0)
+            ours = apart(_ours, path, options)
+            assert ours is not None
+            value, took, peak = ours
             if expected is not None:
                 check(name, value, expected)
             peer = "Graphillion" if "terminals" in options else "RePyability"

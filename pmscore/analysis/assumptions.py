@@ -19,8 +19,7 @@ _MEANINGS = {
 
 def idle_assumptions(model: Model) -> dict[str, str]:
     """For each type that is ever idle, what it does then."""
-    named = {name for phase in model.written for name in phase.components}
-    phases = model.phase_count
+    named, phases = model.named, model.phase_count
     return {
         kind.name: _while_idle(kind, model)
         for kind in model.types

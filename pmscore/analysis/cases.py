@@ -15,7 +15,7 @@ import pandas as pd
 from pmscore.analysis.chances import row_count
 from pmscore.analysis.chunks import run_chunks
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.counts import as_count
+from pmscore.analysis.counts import as_count, as_seed
 from pmscore.analysis.reliability import reliability_of, unreliability_of
 from pmscore.arrays import FloatArray
 from pmscore.engine.budget import memory_limit, set_memory_limit
@@ -86,9 +86,7 @@ class Draws(Job, ABC):
     ) -> None:
         super().__init__(model, compiled)
         self._stops = stops
-        self._seed = np.random.SeedSequence(
-            None if seed is None else as_count(seed, "seed", least=0, most=2**128)
-        )
+        self._seed = np.random.SeedSequence(as_seed(seed))
         if count is None:
             affordable = min(_WORK_FOR_DRAWS / self.work(stops), MAX_RESULTS / stops)
             count = int(np.clip(affordable, _LEAST_DRAWS, usual))

@@ -14,3 +14,7 @@ def as_count(value: Any, what: str, *, least: int = 1, most: int) -> int:
     if not (is_number and least <= value <= most and value % 1 == 0):
         raise ModelError(f"{what} must be a whole number from {least} to {most:,}, not {value!r}")
     return int(value)
+
+
+def as_seed(value: object) -> int | None:
+    return None if value is None else as_count(value, "seed", least=0, most=2**128)

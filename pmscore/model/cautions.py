@@ -16,10 +16,9 @@ if TYPE_CHECKING:
 
 
 def cautions(model: Model) -> Iterator[str]:
-    named = {name for phase in model.written for name in phase.components}
     if unreachable := unreached(model.schedule, model.branches):
         yield f"no go condition leads to branch {listed(unreachable)}; name it in an otherwise"
-    if unused := [name for name in model.type_of if name not in named]:
+    if unused := [name for name in model.type_of if name not in model.named]:
         yield f"no phase uses component {listed(unused)}; it is left out of every result"
     if model.gates:
         gates = [name for phase in model.written for name in phase.shared_gates]

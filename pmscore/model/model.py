@@ -170,7 +170,12 @@ class Model:
         """The phases among the `steps`."""
         return tuple(phases_in(self.every_step))
 
-    @property
+    @cached_property
+    def named(self) -> frozenset[str]:
+        """The components that some phase or go condition names, on any branch."""
+        return frozenset(name for phase in self.written for name in phase.components)
+
+    @cached_property
     def phase_count(self) -> int:
         """Of those `written`, but for go conditions."""
         return sum(not phase.is_check for phase in self.written)

@@ -85,7 +85,7 @@ def _laws(kind: ComponentType) -> str:
     if kind.stress:
         lines.append(f"ageing {joined(f'at {v:g} times in {p}' for p, v in kind.stress.items())}")
     if kind.beta_factor:
-        lines.append(f"common cause: beta factor {float(kind.beta_factor):g}")
+        lines.append(f"common cause: beta factor {kind.beta_factor:g}")
     if kind.initial_age:
         lines.append(f"initial age {as_given(kind.initial_age)}")
     if kind.repair:

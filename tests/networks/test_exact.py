@@ -12,7 +12,7 @@ import pytest
 import pmscore
 from pmscore.engine.budget import Budget
 from pmscore.engine.diagrams.partitions import masses, numbering
-from pmscore.engine.diagrams.partitions.decomposition import Branch
+from pmscore.engine.diagrams.partitions.decomposition import Subtree
 from pmscore.engine.diagrams.partitions.program import program_of
 from pmscore.engine.diagrams.partitions.tables import tables_of
 from pmscore.engine.routes import planner
@@ -112,10 +112,10 @@ def test_any_tree_of_joins_gives_the_same_answer_and_slopes(seed):
         tuple(place.get(v, PERFECT) for v in range(6)),
         tuple((a, b, place.get((a, b), PERFECT)) for a, b in graph.edges),
     )
-    parts = [Branch(frozenset(), edge=i) for i in range(len(topology.edges))]
+    parts = [Subtree(frozenset(), edge=i) for i in range(len(topology.edges))]
     while len(parts) > 1:
         rng.shuffle(parts)
-        parts[:3] = [Branch(frozenset(), tuple(parts[:3]))]
+        parts[:3] = [Subtree(frozenset(), tuple(parts[:3]))]
     tables = list(tables_of(program_of(parts[0], topology, ends), Budget()))
     q = np.array([rng.random() for _ in place])
     failure, slopes = masses.slopes_of(tables, np.stack([q, 1 - q], 1)[:, :, None])

@@ -10,7 +10,7 @@ import numpy as np
 
 from pmscore import digits
 from pmscore.analysis.compiled import Compiled
-from pmscore.arrays import FloatArray
+from pmscore.arrays import BoolArray, FloatArray
 from pmscore.engine.chances import Chances
 from pmscore.errors import LimitError, ModelError, listed, located
 from pmscore.model.model import Model
@@ -20,7 +20,7 @@ from pmscore.model.values import as_names
 _MOST_CAUSES = 8  # each may have struck or not, which doubles the work
 
 
-class Evidence(NamedTuple):
+class Known(NamedTuple):
     """The mission has kept to its schedule until `at`, and `works` says what is seen then."""
 
     t: float
@@ -31,28 +31,36 @@ class Evidence(NamedTuple):
     def phase(self) -> int:
         return int(self.at.phase[0])
 
+    def precedes(self, at: Instants) -> BoolArray:
+        same = (at.phase == self.phase) & (at.elapsed > self.at.elapsed)
+        return np.asarray((at.phase > self.phase) | same)
+
+    def then(self, later: Instants) -> Instants:
+        """Its own instant, and those."""
+        now = self.at
+        return Instants(np.append(now.phase, later.phase), np.append(now.elapsed, later.elapsed))
+
     def impossible(self, why: str) -> ModelError:
         return ModelError(f"what is given at t = {digits.time(self.t)} cannot have happened: {why}")
 
 
-def evidence_of(model: Model, t: object, failed: object, working: object, side: str) -> Evidence:
+def evidence_of(model: Model, t: object, failed: object, working: object, side: str) -> Known:
     works: dict[str, bool] = {}
-    named = {name for phase in model.written for name in phase.components}
     for key, names in (("failed", failed), ("working", working)):
         with located(key):
             for name in sorted(model.components_in(as_names(names, key))):
                 if works.setdefault(name, key == "working") != (key == "working"):
                     raise ModelError(f'"{name}" is given as failed too; keep one')
-                if name not in named:
+                if name not in model.named:
                     raise ModelError(f'no phase uses "{name}"; leave it out')
     time = model.timeline.time_of(t)
-    evidence = Evidence(time, model.timeline.locate(time, side), works)
+    evidence = Known(time, model.timeline.locate(time, side), works)
     if evidence.phase < 0 and (down := [name for name in works if not works[name]]):
         raise evidence.impossible(f"{listed(down)} cannot have failed before the mission starts")
     return evidence
 
 
-def cases_of(compiled: Compiled, evidence: Evidence) -> Iterator[dict[int, bool]]:
+def cases_of(compiled: Compiled, evidence: Known) -> Iterator[dict[int, bool]]:
     """Whether each unit works, in cases that exclude each other.
 
     A common cause is a unit of its own, so what it strikes may be down by either.

@@ -11,7 +11,7 @@ import pandas as pd
 from pmscore import digits
 from pmscore.analysis import reliability
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.given.evidence import Evidence
+from pmscore.analysis.given.evidence import Known
 from pmscore.analysis.given.importance import importance_for
 from pmscore.analysis.given.rest import Rest, remaining
 from pmscore.analysis.importance.measures import importance
@@ -36,14 +36,17 @@ class Given:
     (0.91393, ('pump1',))
     """
 
-    def __init__(self, model: Model, compiled: Compiled, evidence: Evidence) -> None:
+    def __init__(self, model: Model, compiled: Compiled, evidence: Known) -> None:
         require(model, "given")
         self._model, self._compiled, self._evidence = model, compiled, evidence
         self.t = evidence.t
         self.failed = tuple(name for name, works in evidence.works.items() if not works)
         self.working = tuple(name for name, works in evidence.works.items() if works)
-        self._end: FloatArray | None = None
-        self._outcomes(None, "left")  # so that what cannot have happened is refused here
+        # What cannot have happened is refused here, even if none of the mission is left.
+        end = model.timeline.locate(None, "left")
+        if not evidence.precedes(end).any():
+            Rest(model, compiled, evidence).ends(0)
+        self._end = remaining(model, compiled, evidence, end)
 
     def __repr__(self) -> str:
         known = {"failed": self.failed, "working": self.working}
@@ -52,11 +55,9 @@ class Given:
 
     def _outcomes(self, t: AnyTimes | None, side: str) -> FloatArray:
         at = self._model.timeline.locate(t, side)
-        if t is not None:
-            return remaining(self._model, self._compiled, self._evidence, at)
-        if self._end is None:
-            self._end = remaining(self._model, self._compiled, self._evidence, at, check=True)
-        return self._end
+        return (
+            self._end if t is None else remaining(self._model, self._compiled, self._evidence, at)
+        )
 
     @overload
     def reliability(self, t: float | str | None = None, side: str = "left") -> float: ...
@@ -100,9 +101,8 @@ class Given:
         [20.0, 'hold', 1.0, 0.0]
         """
         times, at = reliability.curve_instants(self._model, points)
-        now = self._evidence.at
-        later = (at.phase > now.phase) | ((at.phase == now.phase) & (at.elapsed > now.elapsed))
-        at = Instants(*(np.append(own, rest[later]) for own, rest in zip(now, at, strict=True)))
+        later = self._evidence.precedes(at)
+        at = self._evidence.then(Instants(at.phase[later], at.elapsed[later]))
         found = remaining(self._model, self._compiled, self._evidence, at)
         return reliability.curve_frame(self._compiled, np.append(self.t, times[later]), at, found)
 

@@ -16,12 +16,13 @@ import numpy as np
 
 from pmscore.analysis.chances import chances_of
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.given.evidence import Evidence, cases_of, conditioned
+from pmscore.analysis.given.evidence import Known, cases_of, conditioned
 from pmscore.analysis.outcomes import ends_from
 from pmscore.analysis.reliability import at_instants, most_stops, outcomes_at
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import Chances, both
 from pmscore.engine.diagrams.layers import EARLIER, LOST, WORKS
+from pmscore.engine.routes.conditioning import with_rows
 from pmscore.engine.routes.leaves import solved
 from pmscore.engine.routes.route import Route
 from pmscore.engine.routes.solver import certain_success
@@ -43,7 +44,7 @@ class Case(NamedTuple):
 class Rest:
     """For evidence at a time after the mission has started."""
 
-    def __init__(self, model: Model, compiled: Compiled, evidence: Evidence) -> None:
+    def __init__(self, model: Model, compiled: Compiled, evidence: Known) -> None:
         self.model, self.compiled, self.evidence = model, compiled, evidence
         self._dynamics = compiled.circuit.dynamics
 
@@ -53,9 +54,7 @@ class Rest:
 
     def cases(self, later: Instants) -> list[Case]:
         """Those that can have happened. Their first stop is the evidence's own."""
-        now = self.evidence.at
-        stops = Instants(np.append(now.phase, later.phase), np.append(now.elapsed, later.elapsed))
-        chances = chances_of(self.model, stops)
+        chances = chances_of(self.model, self.evidence.then(later))
         if chances.kinetics:
             seen_at = self.evidence.phase, float(self.evidence.at.elapsed[0])
             chances = replace(chances, kinetics=replace(chances.kinetics, seen_at=seen_at))
@@ -74,17 +73,12 @@ class Rest:
                 yield unit, *conditioned(chances, unit, born, works[unit])
 
     def _case(self, chances: Chances, works: Mapping[int, bool]) -> Case:
-        """With the logarithm of its weight. Units that are still alike share their rows."""
-        n, end, weight = chances.whole.shape[1], len(chances.whole), 0.0
-        states, blocks = dict(chances.states), [np.hstack([chances.whole, chances.partial])]
-        known: dict[bytes, int] = {}
+        """With the logarithm of its weight."""
+        own, weight, n = {}, 0.0, chances.whole.shape[1]
         for unit, steps, probability in self._conditioned(chances, works):
+            own[unit] = steps[:, :, None]
             weight += math.log(probability) if probability else -math.inf
-            states[unit] = states[unit].at(known.setdefault(steps.tobytes(), end))
-            if states[unit].first == end:
-                blocks.append(steps[:, :, None])
-                end += len(steps)
-        values = np.concatenate(blocks)
+        states, values = with_rows(chances.states, np.hstack([chances.whole, chances.partial]), own)
         whole, partial = values[:, :n].copy(), values[:, n:].copy()
         return Case(works, replace(chances, states=states, whole=whole, partial=partial), weight)
 
@@ -114,9 +108,8 @@ class Rest:
         parts = []
         for route in routes:
             part = route.part
-            units = set(part.units).union(*(g.units for g in part.circuit.groups(part.units)))
-            unplaced -= units
-            if part.features and not units.isdisjoint(case.works):
+            unplaced -= part.reach
+            if part.features and not part.reach.isdisjoint(case.works):
                 own = Subsystem(circuit, part.clauses)
                 parts.append(solved(self.compiled.planner, own, case.chances, whole=True))
             else:
@@ -142,9 +135,7 @@ class Rest:
 
     def outcomes_at(self, at: Instants) -> FloatArray:
         """(3, instants), with all that is lost since the evidence as EARLIER."""
-        now, elapsed = self.evidence.phase, self.evidence.at.elapsed[0]
-        later = (at.phase > now) | ((at.phase == now) & (at.elapsed > elapsed))
-        at = Instants(np.where(later, at.phase, -1), at.elapsed)
+        at = Instants(np.where(self.evidence.precedes(at), at.phase, -1), at.elapsed)
         return at_instants(self._since, at, most_stops(self.model))
 
     def _since(self, stops: Instants) -> FloatArray:
@@ -165,13 +156,7 @@ class Rest:
         return np.append(lost[first:], found[WORKS, -1])
 
 
-def remaining(
-    model: Model, compiled: Compiled, evidence: Evidence, at: Instants, check: bool = False
-) -> FloatArray:
-    """With `check`, the evidence is weighed even if no time comes after it."""
+def remaining(model: Model, compiled: Compiled, evidence: Known, at: Instants) -> FloatArray:
     if evidence.phase < 0:
         return outcomes_at(model, compiled, at)
-    rest = Rest(model, compiled, evidence)
-    if check and np.array_equal(at, evidence.at):
-        rest.ends(0)
-    return rest.outcomes_at(at)
+    return Rest(model, compiled, evidence).outcomes_at(at)

@@ -11,7 +11,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from pmscore.analysis.counts import as_count
+from pmscore.analysis.counts import as_count, as_seed
 from pmscore.analysis.lowering import Lowering
 from pmscore.analysis.signature.groups import groups_of
 from pmscore.analysis.signature.one_phase import alone, without_modes
@@ -32,9 +32,7 @@ def estimate_signature(model: Model, phase: object, samples: object, seed: objec
     model = without_modes(alone(model, phase), "an estimated signature")
     require(model, "a signature of one phase")
     count = as_count(samples, "samples", least=2, most=10**9)
-    rng = np.random.default_rng(
-        None if seed is None else as_count(seed, "seed", least=0, most=2**128)
-    )
+    rng = np.random.default_rng(as_seed(seed))
     lowering, groups = Lowering(model), groups_of(model, "meta")
     with located("the signature's columns"):
         require_distinct([*(group.name for group in groups), PROBABILITY, ERROR], "the name")

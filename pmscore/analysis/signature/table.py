@@ -15,7 +15,7 @@ from pmscore.analysis.compiled import Compiled
 from pmscore.analysis.signature.groups import Group
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.budget import Budget
-from pmscore.engine.diagrams.compiler import compile_phases, size_up
+from pmscore.engine.diagrams.compiler import compile_phases
 from pmscore.engine.diagrams.counting import count_histories
 from pmscore.engine.diagrams.layers import build_layers
 from pmscore.engine.routes.route import blaming
@@ -51,7 +51,6 @@ class SignatureTable:
                     unit = compiled.unit[name]
                     group_of[unit], uses[unit], adds[unit] = g, used, known[used]
         part, budget = compiled.until(last), Budget(compiled.budget.held)
-        size_up(part)
         with compiled.within_budget("the signature", _OR_ESTIMATE), blaming(part):
             diagrams = compile_phases(part, budget, spare=sorted(adds.keys() - part.units))
             graph = build_layers(diagrams, uses, last, budget)

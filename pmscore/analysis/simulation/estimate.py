@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from pmscore.analysis.compiled import Compiled
-from pmscore.analysis.counts import as_count
+from pmscore.analysis.counts import as_count, as_seed
 from pmscore.analysis.simulation import intervals
 from pmscore.analysis.simulation.by_events import ByEvents
 from pmscore.analysis.simulation.by_fates import ByFates
@@ -65,7 +65,8 @@ def simulate(
     """A mission with events is never compiled, so no limit of the exact solution can stop it."""
     require(model, "simulate")
     samples = as_count(samples, "samples", most=MAX_SAMPLES)
-    seed = secrets.randbits(31) if seed is None else as_count(seed, "seed", least=0, most=2**128)
+    if (seed := as_seed(seed)) is None:
+        seed = secrets.randbits(31)
     method = as_keyword(method, "method", ("auto", "plain", "importance"))
     if not 0 < (level := as_number(level, "level", least=-math.inf)) < 1:
         raise ModelError(f"level must be between 0 and 1, such as 0.95, not {level:g}")

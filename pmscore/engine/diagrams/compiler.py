@@ -42,6 +42,7 @@ def compile_phases(
     part: Subsystem, budget: Budget, max_nodes: float = math.inf, spare: Sequence[int] = ()
 ) -> PhaseDiagrams:
     """Try the likeliest order, and if that is costly, look for a better. `spare` units go last."""
+    size_up(part)
     candidates = candidate_orders(part)
     first = Attempt(part, next(candidates, []), budget)
     pause = math.inf if first.has_networks else _QUICK_NODES + _WORK_PER_ROW * first.length

@@ -10,7 +10,7 @@ import numpy as np
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.budget import Budget, OverBudget, TooCostly
 from pmscore.engine.chances import Chances, Effect, States
-from pmscore.engine.diagrams.compiler import compile_phases, size_up
+from pmscore.engine.diagrams.compiler import compile_phases
 from pmscore.engine.diagrams.layers import (
     EARLIER,
     LOST,
@@ -38,7 +38,6 @@ class AcrossComponents(Route):
     never_subtracts = True
 
     def __init__(self, part: Subsystem, budget: Budget, max_nodes: float = math.inf) -> None:
-        size_up(part)
         self.diagrams = compile_phases(part, budget, max_nodes)
         self.swept: set[int] = set()  # the phases whose graphs are known to fit
         fates = 1 + sum(map(len, part.uses.values())) / max(len(part.units), 1)

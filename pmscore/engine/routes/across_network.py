@@ -15,7 +15,7 @@ from pmscore.arrays import FloatArray
 from pmscore.engine.budget import Budget, memory_limit
 from pmscore.engine.chances import Chances, Effect
 from pmscore.engine.diagrams.layers import EARLIER, LOST, OUTCOMES, WORKS
-from pmscore.engine.diagrams.partitions.decomposition import Branch, decompose
+from pmscore.engine.diagrams.partitions.decomposition import Subtree, decompose
 from pmscore.engine.diagrams.partitions.masses import change_of, ends_of, slopes_of
 from pmscore.engine.diagrams.partitions.program import program_of
 from pmscore.engine.diagrams.partitions.tables import Table, tables_of
@@ -43,7 +43,7 @@ _CANCELLATION = 1e-3
 class AcrossNetwork(Route):
     name = "across a network"
 
-    def __init__(self, part: Subsystem, budget: Budget, elements: Elements, plan: Branch) -> None:
+    def __init__(self, part: Subsystem, budget: Budget, elements: Elements, plan: Subtree) -> None:
         self.elements, self._plan = elements, plan
         self._program = program_of(plan, elements.topology, elements.terminals)
         self._widest = plan.widest

@@ -72,8 +72,7 @@ class AcrossStates(Route):
         assert dynamics
         self._habits = dynamics.habits
         groups = circuit.groups({*part.units, *watched})
-        members = set(part.units).union(*(group.units for group in groups))
-        self._sees = any(self._habits[unit].seen is not None for unit in members)
+        self._sees = any(self._habits[unit].seen is not None for unit in part.reach)
         self._phases = len(dynamics.stated) if watched or self._sees else max(part.by_phase) + 1
         layout = Layout(part, groups, self._phases, strings=not watched)
         self._units = [

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 
 from pmscore.arrays import FloatArray
-from pmscore.engine.chances import Chances
+from pmscore.engine.chances import Chances, States
 from pmscore.engine.routes.solver import Solver
 
 Change = Mapping[int, FloatArray]  # for some units: (each mode and survival, phases)
@@ -26,7 +26,16 @@ def changed(chances: Chances, changes: Sequence[Change]) -> Chances:
             if unit not in own:
                 own[unit] = whole[chances.states[unit].rows].copy()
             own[unit][:, :, case] = steps[:, : whole.shape[1]]
-    states, blocks, end = dict(chances.states), [whole], len(whole)
+    states, whole = with_rows(chances.states, whole, own)
+    kinetics = chances.kinetics and chances.kinetics.repeated(len(changes))
+    return Chances(states, whole, chances.stops, whole[:, -1:].copy(), kinetics)
+
+
+def with_rows(
+    before: Mapping[int, States], values: FloatArray, own: Mapping[int, FloatArray]
+) -> tuple[dict[int, States], FloatArray]:
+    """The states and the rows, once some units have rows of their own."""
+    states, blocks, end = dict(before), [values], len(values)
     known: dict[bytes, int] = {}
     for unit, block in own.items():
         # Units that are still alike share their rows, and so can still be counted together.
@@ -34,9 +43,7 @@ def changed(chances: Chances, changes: Sequence[Change]) -> Chances:
         if states[unit].first == end:
             blocks.append(block)
             end += len(block)
-    whole = np.concatenate(blocks)
-    kinetics = chances.kinetics and chances.kinetics.repeated(len(changes))
-    return Chances(states, whole, chances.stops, whole[:, -1:].copy(), kinetics)
+    return states, np.concatenate(blocks)
 
 
 def outcomes_with(solver: Solver, chances: Chances, changes: Sequence[Change]) -> FloatArray:

@@ -203,5 +203,10 @@ class Subsystem:
         return uses
 
     @cached_property
+    def reach(self) -> frozenset[int]:
+        """Its units, and the others of their groups."""
+        return frozenset(self.units).union(*(g.units for g in self.circuit.groups(self.units)))
+
+    @cached_property
     def units(self) -> tuple[int, ...]:
         return tuple(sorted(frozenset().union(*map(self.circuit.support, self.nodes))))

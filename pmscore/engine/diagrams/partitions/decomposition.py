@@ -27,18 +27,18 @@ _SEARCH_SHARE, _MOST_SEARCH = 0.25, 4e7
 _MARKED = (0.4, 1, 2.5)  # the states of a sweep that has met no terminal, one, or more
 
 
-class Branch(NamedTuple):
+class Subtree(NamedTuple):
     """One edge, or `parts` that are joined in turn. Its `scope` is where it meets the rest."""
 
     scope: frozenset[int]
-    parts: tuple[Branch, ...] = ()
+    parts: tuple[Subtree, ...] = ()
     edge: int = -1
     states: float = 2
     pairs: float = 0  # of states, in all its joins
     widest: float = 2  # half the pairs of its largest join: for an edge, the states
 
 
-def decompose(topology: Topology, terminals: Collection[int]) -> Branch:
+def decompose(topology: Topology, terminals: Collection[int]) -> Subtree:
     """The whole network. Its `pairs` are infinite if no plan was found that is narrow enough."""
     return _Planner(topology, terminals).best()
 
@@ -46,7 +46,7 @@ def decompose(topology: Topology, terminals: Collection[int]) -> Branch:
 class _Planner:
     def __init__(self, topology: Topology, terminals: Collection[int]) -> None:
         self.terminals = frozenset(terminals)
-        self.loose: dict[int, Branch] = {}  # not yet part of another
+        self.loose: dict[int, Subtree] = {}  # not yet part of another
         self.at: dict[int, set[int]] = {vertex: set() for vertex in range(len(topology.vertices))}
         self.near: dict[int, set[int]] = {vertex: set() for vertex in self.at}
         self.by_scope: dict[frozenset[int], int] = {}
@@ -61,9 +61,9 @@ class _Planner:
             for n in range(slots + 1)
         ]
         for edge, (a, b, _) in enumerate(topology.edges):
-            self._add(Branch(frozenset((a, b)), edge=edge))
+            self._add(Subtree(frozenset((a, b)), edge=edge))
 
-    def best(self) -> Branch:
+    def best(self) -> Subtree:
         plans = []
         for near, loose in self._cores():
             plans.append((self._swept(near, loose, 2), near, loose))
@@ -80,7 +80,7 @@ class _Planner:
             best = min(best, self._swept(near, loose, beam), key=lambda plan: plan.pairs)
         return best
 
-    def _cores(self) -> Iterator[tuple[dict[int, set[int]], list[Branch]]]:
+    def _cores(self) -> Iterator[tuple[dict[int, set[int]], list[Subtree]]]:
         """What is left to sweep, as more and more is eliminated."""
         heap = [(len(others), vertex) for vertex, others in self.near.items()]
         heapq.heapify(heap)
@@ -105,30 +105,30 @@ class _Planner:
         self._add(self._joined(parts, scope))
         return scope
 
-    def _add(self, branch: Branch) -> None:
+    def _add(self, branch: Subtree) -> None:
         self.made += 1
         self.loose[self.made], self.by_scope[branch.scope] = branch, self.made
         for vertex in branch.scope:
             self.at[vertex].add(self.made)
             self.near[vertex] |= branch.scope - {vertex}
 
-    def _take(self, key: int) -> Branch:
+    def _take(self, key: int) -> Subtree:
         branch = self.loose.pop(key)
         self.by_scope.pop(branch.scope, None)
         for vertex in branch.scope:
             self.at[vertex].remove(key)
         return branch
 
-    def _swept(self, near: dict[int, set[int]], loose: list[Branch], beam: int) -> Branch:
+    def _swept(self, near: dict[int, set[int]], loose: list[Subtree], beam: int) -> Subtree:
         check_time()
         if not near:
             return self._joined(loose, frozenset())
         if not (order := narrow_order(near, beam)):
-            return Branch(frozenset(), pairs=math.inf, widest=math.inf)
+            return Subtree(frozenset(), pairs=math.inf, widest=math.inf)
         place = {vertex: i for i, vertex in enumerate(order)}
         last = {vertex: max(place[other] for other in near[vertex]) for vertex in near}
 
-        def rank(branch: Branch) -> tuple[int, int]:
+        def rank(branch: Subtree) -> tuple[int, int]:
             """As its last vertex is placed; and first, what takes a vertex off the frontier."""
             *earlier, newest = sorted(branch.scope, key=place.__getitem__)
             return place[newest], min((last[vertex] for vertex in earlier), default=0)
@@ -137,7 +137,7 @@ class _Planner:
         ways = (self._joined(way, frozenset()) for way in (parts, parts[::-1]))
         return min(ways, key=lambda plan: plan.pairs)
 
-    def _joined(self, parts: list[Branch], scope: frozenset[int]) -> Branch:
+    def _joined(self, parts: list[Subtree], scope: frozenset[int]) -> Subtree:
         """With its cost foretold. A terminal marks its block, which makes for more states."""
         waiting = Counter(_vertices(parts))
         front: set[int] = set()
@@ -149,15 +149,15 @@ class _Planner:
                 marks += len(self.terminals & (part.scope - front))
             front |= part.scope
             if len(front) >= len(self.sizes):
-                return Branch(scope, pairs=math.inf, widest=math.inf)
+                return Subtree(scope, pairs=math.inf, widest=math.inf)
             for vertex in part.scope - scope:
                 waiting[vertex] -= 1
                 if not waiting[vertex]:
                     front.remove(vertex)
             most = self.sizes[len(front)] * (1 if scope else _MARKED[min(marks, 2)])
             states = min(states * part.states, most)
-        return Branch(scope, tuple(parts), -1, states, pairs, widest)
+        return Subtree(scope, tuple(parts), -1, states, pairs, widest)
 
 
-def _vertices(parts: list[Branch]) -> Iterable[int]:
+def _vertices(parts: list[Subtree]) -> Iterable[int]:
     return (vertex for part in parts for vertex in part.scope)

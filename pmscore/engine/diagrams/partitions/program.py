@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from pmscore.engine.diagrams.partitions.decomposition import SLOTS, Branch
+from pmscore.engine.diagrams.partitions.decomposition import SLOTS, Subtree
 from pmscore.engine.structure.topology import PERFECT, Topology
 
 GIVEN, BRANCH = -2, -3
@@ -44,9 +44,9 @@ class _Frame:
     last: Join | None = None
 
 
-def program_of(whole: Branch, topology: Topology, terminals: Collection[int]) -> list[Join]:
+def program_of(whole: Subtree, topology: Topology, terminals: Collection[int]) -> list[Join]:
     writer = _Writer(topology, frozenset(terminals))
-    work: list[tuple[Branch | None, bool]] = [(whole, True)]  # None ends a branch
+    work: list[tuple[Subtree | None, bool]] = [(whole, True)]  # None ends a branch
     while work:
         branch, first = work.pop()
         if branch is None:
