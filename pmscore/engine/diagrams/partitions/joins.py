@@ -102,6 +102,28 @@ def _without_stubs(key: int, stubs: int) -> int:
     return key
 
 
+@inlined
+def hashed(key: int) -> int:
+    mixed = (key & 0x7FFFFFFF) * 0x5BD1E995 + (key >> 31) * 0x2545F491
+    return mixed >> 10 ^ mixed >> 30
+
+
+@inlined
+def _has_one_mark(key: int) -> bool:
+    marked = _zeros(key ^ _ONES)
+    return marked & marked - 1 == 0
+
+
+@inlined
+def stepped(key: int, a: int, b: int, marked: bool, complete: bool) -> int:
+    """What a `Step` makes of a state that has not ended, in the outcome that can change it."""
+    if a == b:
+        key = _without(key, a)
+        return APART if key & APART else key | int(marked) << 4 * a
+    key = _united(key, a, b)
+    return JOINED if complete and _has_one_mark(key) else key
+
+
 @kernel
 def _pairs(
     left: IntArray,
@@ -139,8 +161,7 @@ def _pairs(
             if not end:
                 for i in range(count):
                     key = _united(key, int(unions[i, 0]), int(unions[i, 1]))
-                marked = _zeros(key ^ _ONES)
-                if complete and marked & marked - 1 == 0:
+                if complete and _has_one_mark(key):
                     end = JOINED
                 else:
                     for i in range(len(leaving)):

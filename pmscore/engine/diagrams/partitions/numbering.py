@@ -10,9 +10,9 @@ from __future__ import annotations
 import numpy as np
 
 from pmscore.arrays import IntArray
-from pmscore.engine.diagrams.partitions.joins import VOID, pairs_of
+from pmscore.engine.diagrams.partitions.joins import VOID, hashed, pairs_of
 from pmscore.engine.diagrams.partitions.program import Join
-from pmscore.engine.kernel import inlined, kernel
+from pmscore.engine.kernel import kernel
 from pmscore.engine.threads import share_out, slices
 from pmscore.progress import check_time
 
@@ -65,19 +65,13 @@ class Numbering:
         return children, np.concatenate(found)
 
 
-@inlined
-def _hash(key: int) -> int:
-    mixed = (key & 0x7FFFFFFF) * 0x5BD1E995 + (key >> 31) * 0x2545F491
-    return mixed >> 10 ^ mixed >> 30
-
-
 @kernel
 def _deal(own: IntArray, keys: IntArray, starts: IntArray, places: IntArray) -> None:
     """Copy a slice's keys into `keys` from starts[0] on, by shard, and note where each one went."""
     shards = len(starts) - 1
     filled = np.zeros(shards, np.int64)
     for i in range(len(own)):
-        places[i] = shard = _hash(int(own[i])) & shards - 1
+        places[i] = shard = hashed(int(own[i])) & shards - 1
         filled[np.uint32(shard)] += 1
     for shard in range(shards):
         starts[shard + 1] = starts[shard] + filled[shard]
@@ -102,7 +96,7 @@ def _number(keys: IntArray, starts: IntArray, shard: int, numbers: IntArray) -> 
         for i in range(starts[piece, shard], starts[piece, shard + 1]):
             key, number = int(keys[np.uint32(i)]), 0
             if key != VOID:
-                place = _hash(key) >> 10 & size - 1
+                place = hashed(key) >> 10 & size - 1
                 number = table[np.uint32(place)]
                 while number and found[np.uint32(number)] != key:
                     place = place + 1 & size - 1

@@ -9,11 +9,25 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from pmscore.engine.diagrams.partitions.decomposition import SLOTS, Subtree
 from pmscore.engine.structure.topology import PERFECT, Topology
 
 GIVEN, BRANCH = -2, -3
+
+
+class Step(NamedTuple):
+    """A link between perfect vertices, one of whose outcomes changes no state.
+
+    If it works, it unites two slots. Or else the two are one: a new vertex takes the slot of one
+    that leaves, and is alone there if the link fails.
+    """
+
+    a: int
+    b: int
+    marked: bool  # the vertex that takes a slot over is a terminal
+    complete: bool
 
 
 @dataclass
@@ -31,6 +45,7 @@ class Join:
     stubs: list[int] = field(default_factory=list)  # others that can fail, with one edge to come
     complete: bool = False  # every terminal has been met
     width: int = 0
+    step: Step | None = None  # in place of the lists above
 
 
 @dataclass
@@ -42,6 +57,9 @@ class _Frame:
     given: set[int] = field(default_factory=set)
     terminals: int = 0
     last: Join | None = None
+
+    def free_slot(self) -> int:
+        return min(set(range(SLOTS)).difference(self.slots.values()))
 
 
 def program_of(whole: Subtree, topology: Topology, terminals: Collection[int]) -> list[Join]:
@@ -65,12 +83,15 @@ class _Writer:
     def __init__(self, topology: Topology, terminals: frozenset[int]) -> None:
         self.needs, self.terminals = topology.vertices, terminals
         self.degree = Counter(vertex for edge in topology.edges for vertex in edge[:2])
+        self.sturdy = all(need == PERFECT for need in self.needs)
         self.met: set[int] = set()
         self.frames = [_Frame()]
         self.joins: list[Join] = []
 
     def edge(self, a: int, b: int, element: int) -> None:
         frame = self.frames[-1]
+        if self.sturdy and element != PERFECT and self._stepped(a, b, element):
+            return
         for vertex in (a, b):
             if self.needs[vertex] != PERFECT and vertex not in frame.slots:
                 if vertex in self.met:
@@ -87,6 +108,34 @@ class _Writer:
             join.sure.append((frame.slots[a], frame.slots[b]))
         frame.edges.update((a, b))
         self._settle((a, b))
+
+    def _stepped(self, a: int, b: int, element: int) -> bool:
+        """Add the link as a `Step`, if it is one."""
+        frame, terminals = self.frames[-1], self.terminals
+        slots, edges = frame.slots, frame.edges
+        a, b = (a, b) if a in slots else (b, a)
+        if a not in slots or edges[b] + 1 == self.degree[b]:
+            return False
+        leaves, marked = edges[a] + 1 == self.degree[a], b in terminals and b not in slots
+        if leaves and b in slots:
+            return False
+        # A new terminal changes every state, unless it only replaces another, and is not the last.
+        if marked and not (leaves and a in terminals and frame.terminals + 1 < len(terminals)):
+            return False
+        first = slots[a]
+        edges[a] += 1
+        edges[b] += 1
+        if leaves:
+            slots[b] = slots.pop(a)
+            del edges[a]
+        elif b not in slots:
+            slots[b] = frame.free_slot()
+        frame.terminals += marked
+        ends = min(first, slots[b]), max(first, slots[b])
+        step = Step(*ends, marked, frame.terminals == len(terminals))
+        frame.last = Join(False, element, [], width=len(slots), step=step)
+        self.joins.append(frame.last)
+        return True
 
     def close(self) -> None:
         inner, frame = self.frames.pop(), self.frames[-1]
@@ -105,7 +154,7 @@ class _Writer:
         join = frame.last = Join(frame.last is None, element, [])
         for vertex in vertices:
             if vertex not in frame.slots:
-                frame.slots[vertex] = min(set(range(SLOTS)).difference(frame.slots.values()))
+                frame.slots[vertex] = frame.free_slot()
                 if vertex in self.terminals:
                     frame.terminals += 1
                     join.marks.append(frame.slots[vertex])

@@ -7,14 +7,13 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-import numpy as np
-
 from pmscore.arrays import IntArray
 from pmscore.engine.budget import Budget, OverBudget
 from pmscore.engine.diagrams.partitions import joins
 from pmscore.engine.diagrams.partitions.numbering import PAIR_BYTES, Numbering
-from pmscore.engine.diagrams.partitions.program import BRANCH, Join
-from pmscore.engine.kernel import expect
+from pmscore.engine.diagrams.partitions.program import BRANCH, Join, Step
+from pmscore.engine.diagrams.partitions.transfer import Transfer
+from pmscore.engine.kernel import expect, kernel
 from pmscore.engine.structure.topology import PERFECT
 
 _MOST_PAIRS = 2**31 - 1
@@ -34,8 +33,9 @@ class Table(NamedTuple):
 def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
     widest = list(accumulate((join.width for join in program[::-1]), max))[::-1]
     stack: list[IntArray] = []
-    numbering, pairs = Numbering(), 0
-    for join, ahead in zip(program, widest, strict=True):
+    numbering, transfer, pairs = Numbering(), None, 0
+    apart = joined = 0
+    for at, join in enumerate(program):
         right = stack.pop() if join.element == BRANCH else _states_of(join)
         left = joins.NOTHING if join.opens else stack.pop()
         pairs += len(left) * len(right)
@@ -43,21 +43,43 @@ def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
         if len(left) * len(right) > _MOST_PAIRS:
             raise OverBudget(math.inf)
         held = _STATE_BYTES * (sum(map(len, stack)) + len(left) + len(right))
+        held += transfer.nbytes if transfer else 0
         budget.require(held + PAIR_BYTES * len(left) * len(right))
-        children, states = numbering.joined(left, right, join)
+        if join.step:
+            transfer = transfer or Transfer(left, _run_of_steps(program, at))
+            children, states, known = transfer.taken(join.step), transfer.states, len(left)
+        else:
+            transfer, known, apart, joined = None, 0, 0, 0
+            children, states = numbering.joined(left, right, join)
         if len(states) > _LARGE:
-            budget.require(
-                (_STATE_BYTES + 2 * PAIR_BYTES)
-                * len(states)
-                * _LEAST_GROWTH ** (ahead - join.width)
-            )
+            growth = _LEAST_GROWTH ** (widest[at] - join.width)
+            budget.require((_STATE_BYTES + 2 * PAIR_BYTES) * len(states) * growth)
         stack.append(states)
-        ended = np.flatnonzero(states >= joins.APART)
-        apart, joined = (1 + ended[states[ended] == end] for end in (joins.APART, joins.JOINED))
-        yield Table(join, children, len(states), int(apart.sum()), int(joined.sum()))
+        if known < len(states) and not (apart and joined):
+            ends = _ends_in(states, known)
+            apart, joined = apart or ends[0], joined or ends[1]
+        yield Table(join, children, len(states), apart, joined)
+
+
+def _run_of_steps(program: Sequence[Join], at: int) -> Iterator[Step]:
+    while at < len(program) and (step := program[at].step):
+        yield step
+        at += 1
+
+
+@kernel
+def _ends_in(states: IntArray, first: int) -> tuple[int, int]:
+    """1 plus the places of APART and of JOINED, from `first` on; or 0."""
+    apart = joined = 0
+    for state in range(first, len(states)):
+        if states[state] == joins.APART:
+            apart = state + 1
+        elif states[state] == joins.JOINED:
+            joined = state + 1
+    return apart, joined
 
 
 def _states_of(join: Join) -> IntArray:
     if join.element == PERFECT:
         return joins.NOTHING
-    return joins.EDGE if len(join.slots) == 2 else joins.VERTEX
+    return joins.EDGE if join.step or len(join.slots) == 2 else joins.VERTEX
