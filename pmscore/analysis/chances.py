@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 
 from pmscore.analysis.dynamics.wear import Wears
 from pmscore.analysis.kinds import kinds_of
-from pmscore.analysis.lifetimes import Ageing
+from pmscore.analysis.lifetimes import Ageing, ageing_key
 from pmscore.arrays import FloatArray
-from pmscore.engine.chances import Chances, States, laid_out
+from pmscore.engine.chances import Chances, laid_out
 from pmscore.engine.kinetics import Kinetics
-from pmscore.model.laws import Law, is_fixed
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 
@@ -36,17 +37,19 @@ def chances_of(
     kinds = kinds_of(model)
     layout = laid_out(len(kind.type.modes) or 1 for kind in kinds)
     values = np.empty((layout[-1].end if layout else 0, len(phase), cases))
-    known: dict[object, States] = {}
+    alike: dict[Hashable, list[int]] = {}
+    for index, kind in enumerate(kinds):
+        alike.setdefault(ageing_key(kind), []).append(index)
     with np.errstate(all="ignore"):
-        for kind, states in zip(kinds, layout, strict=True):
-            law = kind.type.lifetime
-            always_on = kind.type.idle == "running" and isinstance(law, Law) and not is_fixed(law)
-            key = id(kind.type), () if always_on else kind.phases, kind.share, kind.renewed
-            if (twin := known.setdefault(key, states)) != states:
-                values[states.rows] = values[twin.rows]
-                continue
-            ageing = Ageing(model, kind, length[:n])
-            ageing.fill(values[states.rows], phase, ageing.age(phase), length)
+        for indices in alike.values():
+            ageing = Ageing(model, kinds[indices[0]], length[:n])
+            types = {id(kinds[index].type): kinds[index].type for index in indices}
+            rows = layout[indices[0]].modes + 1
+            own = np.empty((rows, len(types), len(phase), cases))
+            ageing.fill_alike(own, list(types.values()), phase, ageing.age(phase), length)
+            place = {key: i for i, key in enumerate(types)}
+            at = np.add.outer(np.arange(rows), [layout[index].first for index in indices])
+            values[at] = own[:, [place[id(kinds[index].type)] for index in indices]]
     of_unit = [index for index, kind in enumerate(kinds) for _ in kind.components]
     kinetics = None
     if model.features:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pmscore.analysis.competing import first_to_occur
 from pmscore.analysis.kinds import Kind
 from pmscore.arrays import FloatArray, IntArray
 from pmscore.errors import ModelError, located
+from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law, is_fixed
 from pmscore.model.model import Model
 
@@ -46,10 +47,31 @@ class Ageing:
         with located(f'{"common cause" if kind.strikes else "type"} "{kind.type.name}"'):
             self._fill(out, phase, age, self.speed[phase] * length)
 
+    def fill_alike(
+        self,
+        out: FloatArray,
+        types: Sequence[ComponentType],
+        phase: IntArray,
+        age: FloatArray,
+        length: FloatArray,
+    ) -> None:
+        """`fill`, with a second axis for the types of the kinds that have its `ageing_key`."""
+        if len(types) == 1:
+            return self.fill(out[:, 0], phase, age, length)
+        laws = [kind.lifetime for kind in types if isinstance(kind.lifetime, Law)]
+        columns = np.array([list(law.parameters.values()) for law in laws], float).T
+        law = Law(
+            laws[0].dist, dict(zip(laws[0].parameters, columns[..., None, None], strict=True))
+        )
+        span = self._exposed(phase, self.speed[phase] * length)
+        return _apply(out, law, age, span, self.used[phase], self.kind.share)
+
+    def _exposed(self, phase: IntArray, span: FloatArray) -> FloatArray:
+        return span * self.used[phase] if self.kind.type.idle == "shielded" else span
+
     def _fill(self, out: FloatArray, phase: IntArray, age: FloatArray, span: FloatArray) -> None:
         kind, share, used = self.kind.type, self.kind.share, self.used[phase]
-        if kind.idle == "shielded":
-            span = span * used
+        span = self._exposed(phase, span)
         if kind.modes:
             _compete(out, list(kind.modes.values()), age, span, used)
         elif kind.lifetime is not None:
@@ -69,6 +91,18 @@ class Ageing:
                 "it has no lifetime, which a probability needs (a signature does not); add one, "
                 'such as lifetime = { dist = "exponential", rate = 0.001 }'
             )
+
+
+def ageing_key(kind: Kind) -> Hashable:
+    """The same for kinds that differ at most in the plain numbers of their one lifetime."""
+    own, law = kind.type, kind.type.lifetime
+    always_on = own.idle == "running" and isinstance(law, Law) and not is_fixed(law)
+    uses = () if always_on else kind.phases, kind.share, kind.renewed
+    if not isinstance(law, Law) or not all(isinstance(v, float) for v in law.parameters.values()):
+        return uses, id(own)
+    if own.stress or type(own.initial_age) is not float or not isinstance(own.idle, str):
+        return uses, id(own)
+    return uses, own.idle, own.initial_age, law.dist, *law.parameters
 
 
 def hazard_met(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:

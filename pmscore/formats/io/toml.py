@@ -7,15 +7,29 @@ import tomllib
 from contextlib import suppress
 from typing import Any
 
-# If [types.a.lifetime] comes before [types.a], rtoml moves "a", and the order of types matters.
-_DEEP_HEADER = re.compile(r"\n[ \t]*\[[^\n.]*\.[^\n.]*\.")
+_HEADER = re.compile(r"\n[ \t]*\[+([^\n\]]*)")
+_DEEP = re.compile(r"\n[ \t]*\[[^\n.]*\.[^\n.]*\.")
+_PLAIN = re.compile(r"[\w.-]*")
 
 
 def read_toml(text: str) -> dict[str, Any]:
     """Whatever rtoml refuses goes to tomllib, so the errors are always tomllib's."""
-    if not _DEEP_HEADER.search("\n" + text):
+    if _keeps_its_order(text):
         with suppress(ImportError, ValueError):
             import rtoml
 
             return rtoml.loads(text)
     return tomllib.loads(text)
+
+
+def _keeps_its_order(text: str) -> bool:
+    """If [types.a.lifetime] comes before [types.a], rtoml moves "a"; and types' order matters."""
+    headers = _HEADER.findall("\n" + text)
+    implied: set[str] = set()
+    for header in headers:
+        if header in implied:
+            return False
+        while "." in (header := header.rpartition(".")[0]):
+            implied.add(header)
+    # With quotes or spaces, one table has several spellings, and a "]" may hide its depth.
+    return bool(_PLAIN.fullmatch("".join(headers))) or not _DEEP.search("\n" + text)

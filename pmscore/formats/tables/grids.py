@@ -65,7 +65,9 @@ def split_text(text: str, place: str, fit: Callable[[list[Line]], Any]) -> Grid:
         head = text[:200_000]
         quoted = _ALL_QUOTED.search(head)
         # Spaces separate only in R's write.table, which quotes its header.
-        choices = _SEPARATORS if quoted else _SEPARATORS[:-1]
+        choices: tuple[str, ...] = _SEPARATORS if quoted else _SEPARATORS[:-1]
+        absent = [choice for choice in choices if choice not in head]  # these all split it alike
+        choices = tuple(choice for choice in choices if choice not in absent[1:])
         separator = max(choices, key=lambda choice: fit(_first_lines(head, choice)))
     if text.count(separator) > MAX_CELLS:
         raise too_large(f"{MAX_CELLS:,} cells")

@@ -20,6 +20,7 @@ from pmscore.model.values import folded
 _WIDE_BRACKETS = str.maketrans(
     "\uff08\uff09\uff3b\uff3d", "()[]"
 )  # as East Asian keyboards type them
+_STEM = re.compile(r"^[\s_.:*-]*([a-z0-9]*)")
 _ROW_NAMES = re.compile(r"Unnamed: \d+|\.\.\.\d+|X|#")
 # Columns that describe a row, and that nobody expects to change a number.
 _DESCRIPTIVE = re.compile(
@@ -62,14 +63,19 @@ class Header:
         self._known = {folded(alias): name for alias, name in self.aliases.items()} | self._own
         self._fallbacks = {folded(word): name for word, name in self.fallbacks.items()}
         self._choices = current_choices()
+        self._stems = {_stem(word) for word in (*self._known, *self._fallbacks)}
 
     def fit(self, lines: list[Line]) -> tuple[int, ...]:
         """How well the best of the first lines serves as the header; its index comes last."""
         best = (0, 0, 0, 0, 0)
         for index, (_, cells) in enumerate(lines[:HEADER_WITHIN]):
-            chosen = self._chosen(cells)
-            found = {chosen.get(i, self._meaning(c))[0] for i, c in enumerate(cells)} - {None}
-            spare = {self._fallbacks.get(heading_word(cell)) for cell in cells if self._fallbacks}
+            chosen = self._chosen(cells) if self._choices else {}
+            likely = {i: cell for i, cell in enumerate(cells) if self._may_be_known(cell)}
+            if best[0] and not likely and not chosen:
+                continue
+            meant = {i: self._meaning(cell) for i, cell in likely.items()} | chosen
+            found = {name for name, _ in meant.values()} - {None}
+            spare = {self._fallbacks.get(heading_word(cell)) for cell in likely.values()}
             needed = len((found | spare).intersection(self.required))
             if needed >= best[0]:
                 # With no known name to go by, the header is the widest line of words.
@@ -186,6 +192,10 @@ class Header:
                 meant = self._own.get(near[0], near[0])
                 raise ModelError(f'unknown column "{heading}" (did you mean "{meant}"?)')
 
+    def _may_be_known(self, cell: object) -> bool:
+        """A glance at its first word, which spares most cells the search for a unit."""
+        return not (text := str(cell)).isascii() or _stem(text) in self._stems
+
     def _meaning(self, cell: object) -> tuple[str | None, str]:
         """The known column that a cell names, if any, and the unit that it adds."""
         if not isinstance(cell, str) or len(cell) > LONGEST_HEADING:
@@ -234,6 +244,10 @@ def synonyms(**headings: str) -> dict[str, str]:
 def heading_word(heading: object) -> str:
     """A heading less its unit, its letter case and its punctuation."""
     return folded(_split(str(heading))[0])
+
+
+def _stem(heading: str) -> str:
+    return str(_STEM.findall(heading.lower())[0])
 
 
 def _split(heading: str) -> tuple[str, str]:
