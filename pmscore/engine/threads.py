@@ -51,6 +51,8 @@ def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
     After an error or Ctrl-C no more jobs start, and those under way finish before it is raised.
     """
     waiting = deque(enumerate(jobs))
+    if len(waiting) == 1:
+        return [work(waiting[0][1])]
     results: dict[int, T] = {}
     errors: list[BaseException] = []
 

@@ -79,6 +79,8 @@ def _check_defined(trees: list[Mapping[str, BasicEvent]], listed: set[str]) -> N
 def _joined_types(
     types: list[ComponentType], carried: list[ComponentType], own_idle: Collection[str]
 ) -> list[ComponentType]:
+    if not types and _are_distinct(carried):
+        return carried
     own = {name for kind in types for name in kind.components}
     stated = {kind.name: kind for kind in types}
     members = {kind.name: dict.fromkeys(kind.components) for kind in types}
@@ -104,6 +106,14 @@ def _joined_types(
                 )
         joined.append(ComponentType(name, list(components), **keys))
     return joined
+
+
+def _are_distinct(carried: list[ComponentType]) -> bool:
+    """Whether no two types share a name or a component, so that there is nothing to settle."""
+    components = [name for kind in carried for name in kind.components]
+    if len({kind.name for kind in carried}) < len(carried) or any(k.is_counted for k in carried):
+        return False
+    return len(set(components)) == len(components) and all(kind.has_law for kind in carried)
 
 
 def _joined_causes(causes: list[CommonCause], struck: list[CommonCause]) -> list[CommonCause]:

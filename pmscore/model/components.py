@@ -173,6 +173,8 @@ class ComponentType:
             raise ModelError('redundancy = "standby" goes with needed, the number on line; add it')
         if self.repair_in and self.repair is None:
             raise ModelError("repair_in goes with repair, the time that a repair takes; add it")
+        if not self.per_phase and not self.modes and self.clock == "phase":
+            return
         sources = [key for key in ("lifetime", "per_phase", "modes") if getattr(self, key)]
         if len(sources) > 1:
             raise ModelError(f"it has both {' and '.join(sources)}; keep one")

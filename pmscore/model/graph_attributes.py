@@ -123,4 +123,6 @@ def _is_value(value: object) -> bool:
 
 
 def states_law(data: Attributes) -> bool:
-    return bool(data) and any(words <= data.keys() for words in _LAW_WORDS)
+    if not _TELLING.isdisjoint(data):
+        return True
+    return len(data) > 1 and any(words <= data.keys() for words in _LAW_WORDS)

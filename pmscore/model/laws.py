@@ -6,6 +6,8 @@ import math
 import reprlib
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import permutations, product
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -28,6 +30,13 @@ FAMILIES: Mapping[str, tuple[tuple[str, ...], ...]] = {
     "fixed": (("reliability", "failure"),),
 }
 OPTIONAL: Mapping[str, tuple[str, ...]] = {"weibull": ("shift",)}
+# A family and the keys of a table that has just what it needs, and then its parameters in order.
+_COMPLETE = {
+    (dist, *written): keys
+    for dist, needs in FAMILIES.items()
+    for keys in product(*needs)
+    for written in permutations(("dist", *keys))
+}
 _UNDERFLOW = 1e-290
 _BRIEF = 1e-4  # of the age, and of the hazard so far: below it their difference loses digits
 _GAUSS = (0.5 - math.sqrt(1 / 12), 0.5 + math.sqrt(1 / 12))
@@ -203,6 +212,8 @@ def _from_table(table: Mapping[Any, Any]) -> Law:
             stated = [str(key) for key, value in table.items() if value is not None]
             table = {"dist": family_of(stated), **table}
         table = standard(table, None)
+    elif needed := _COMPLETE.get((table["dist"], *table)):
+        return Law(table["dist"], {key: as_parameter(key, table[key]) for key in needed})
     named = [value for key, value in table.items() if str(key).strip().lower() == "dist"]
     if not named:
         raise ModelError(f'the key "dist" is missing; add one of {", ".join(FAMILIES)}')
@@ -233,6 +244,11 @@ def family_of(keys: Collection[str]) -> str:
     >>> family_of(["FIT"]), family_of(["beta", "eta"])
     ('exponential', 'weibull')
     """
+    return _family_of(tuple(keys))
+
+
+@lru_cache(maxsize=64)  # a table asks the same for every row
+def _family_of(keys: tuple[str, ...]) -> str:
     fitting = []
     for dist, needs in FAMILIES.items():
         names = {PARAMETERS[dist].get(folded(key), folded(key)) for key in keys}

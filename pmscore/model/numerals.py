@@ -11,6 +11,7 @@ from pmscore.errors import ModelError
 _NUMERAL = re.compile(
     r"([-+]?[.,]?[0-9](?:[0-9.,']| (?=[0-9]{3}))*)([eE][-+]?[0-9]+)?\s*(.*)", re.DOTALL
 )
+_SIMPLE = re.compile(r"[0-9]+|0\.[0-9]+|[0-9]+(?:\.[0-9]+)?[eE][-+]?[0-9]+")  # in any country
 _EITHER = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _STYLES = {
     ".": re.compile(r"[-+]?(?:[0-9]*|[1-9][0-9]{0,2}(?:[, '][0-9]{3})+)(?:\.[0-9]*)?"),
@@ -42,6 +43,8 @@ def read_quantity(
     >>> read_quantity("1.234,5 h")
     (1234.5, 'h')
     """
+    if _SIMPLE.fullmatch(text):
+        return float(text), ""
     if not (found := _NUMERAL.fullmatch(_plain(text))):
         return None
     digits, exponent, unit = found.groups("")

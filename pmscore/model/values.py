@@ -33,6 +33,13 @@ def as_name(value: object, what: str = "name") -> str:
     raise ModelError(f"a {what} must be text or a whole number, not {reprlib.repr(value)}")
 
 
+def as_names_of(values: Collection[Any], what: str) -> tuple[str, ...]:
+    """`as_name` of each. Names are many, and nearly always text."""
+    if {*map(type, values)} == {str} and all(names := tuple(map(str.strip, values))):
+        return names
+    return tuple([as_name(value, what) for value in values])
+
+
 def as_list(value: object, what: str, example: str) -> list[Any]:
     if type(value) is list:
         return value.copy()
@@ -45,7 +52,7 @@ def as_list(value: object, what: str, example: str) -> list[Any]:
 def as_components(value: object) -> tuple[str, ...]:
     """A list of distinct component names that is not empty."""
     items = as_list(value, "components", '["a", "b"]')
-    names = tuple([as_name(item, "component name") for item in items])
+    names = as_names_of(items, "component name")
     if not names:
         raise ModelError("components is empty; list at least one")
     require_distinct(names, "component")
@@ -62,8 +69,10 @@ def as_number(
     value: object, what: str, *, least: float = 0, most: float = math.inf, above: bool = False
 ) -> float:
     """A finite number from `least` (or above it) to `most`."""
-    if type(value) is float and least < value < most:
+    if type(value) is float and (least < value < most or (value == least == 0 and not above)):
         return value
+    if type(value) is int and least < value < most and abs(value) < 2**53:
+        return float(value)
     if isinstance(value, bool) or not isinstance(value, _REAL):
         fix = ""
         if isinstance(value, str) and value[:1].isdigit():
@@ -134,7 +143,7 @@ def as_table(value: object, what: str, example: str) -> dict[str, Any]:
     """A mapping whose keys are names that the user chose."""
     if not isinstance(value, _MAPPING):
         raise ModelError(f"{what} must be a table, such as {example}, not {reprlib.repr(value)}")
-    names = [as_name(key, f"name in {what}") for key in value]
+    names = as_names_of(value, f"name in {what}")
     require_distinct(names, f"in {what}, the name")
     return dict(zip(names, value.values(), strict=True))
 

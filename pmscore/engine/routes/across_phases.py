@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import pairwise
@@ -74,6 +75,10 @@ class AcrossPhases(Route):
 
     @classmethod
     def offer(cls, request: Request) -> Route | None:
+        # At best, each kind is one class. That is quick to see, and often too much already.
+        kinds = Counter(map(request.part.circuit.kinds.__getitem__, request.part.units))
+        if not request.planner.budget.allows(8 * math.prod([n + 1.0 for n in kinds.values()])):
+            return None
         return request.better(cls(request.part, request.planner.budget, request.shared))
 
     @cached_property

@@ -45,7 +45,7 @@ def block_nets(
         )
     nets, nodes = [], tuple(inputs)
     for target in targets:
-        wiring = Wiring([*shared, *((tail, TARGET) for tail in around[target])])
+        wiring = Wiring(shared + [(tail, TARGET) for tail in around[target]])
         wiring.topology, wiring.ends = topology, (source, target)
         nets.append(circuit.add(Net(wiring, nodes)))
     return nets

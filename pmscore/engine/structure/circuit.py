@@ -42,7 +42,7 @@ class Circuit:
         self.unit_of = [-1, -1] + [unit for unit, n in enumerate(modes) for _ in range(n)]
         self.gates: dict[int, Vote | Net] = {}
         self.numbers: dict[Vote | Net, int] = {}
-        self._support: dict[int, frozenset[int]] = {}
+        self._support: dict[int | tuple[int, ...], frozenset[int]] = {}
         self.dynamics: Dynamics | None = None
         self._next = len(self.unit_of)
 
@@ -95,9 +95,8 @@ class Circuit:
         return nodes[0] if len(nodes) == 1 else self.add(Vote(k, tuple(nodes)))
 
     def add(self, gate: Vote | Net) -> int:
-        number = self.numbers.get(gate)
-        if number is None:
-            number = self.numbers[gate] = self._next
+        number = self.numbers.setdefault(gate, self._next)
+        if number == self._next:
             self.gates[number], self._next = gate, number + 1
         return number
 
@@ -120,23 +119,29 @@ class Circuit:
 
     def below(self, roots: Iterable[int]) -> list[int]:
         """The roots and every node that they depend on, inputs first."""
-        seen = set(roots)
-        queue = list(seen)
-        gates = self.gates
-        for node in queue:
-            if node in gates:
-                fresh = set(gates[node].inputs) - seen
-                seen |= fresh
-                queue += fresh
-        return sorted(seen)
+        return sorted(self._reached(roots))
+
+    def _reached(self, roots: Iterable[int]) -> set[int]:
+        seen, gates = set(roots), self.gates
+        fresh = seen
+        while fresh:
+            fresh = {item for node in fresh if node in gates for item in gates[node].inputs} - seen
+            seen |= fresh
+        return seen
 
     def support(self, root: int) -> frozenset[int]:
         """The units that a node depends on."""
-        if root not in self._support:
-            unit_of, end = self.unit_of, len(self.unit_of)
-            nodes = self.below([root])
-            self._support[root] = frozenset([unit_of[n] for n in nodes if TRUE < n < end])
-        return self._support[root]
+        known = self._support
+        if (found := known.get(root)) is None:
+            # The nets of one network's terminals have the same inputs, and may be many.
+            gate = self.gates.get(root)
+            inputs = gate.inputs if gate else (root,)
+            if (found := known.get(inputs)) is None:
+                unit_of, end = self.unit_of, len(self.unit_of)
+                nodes = self._reached(inputs) if max(inputs, default=0) >= end else inputs
+                found = known[inputs] = frozenset([unit_of[n] for n in nodes if TRUE < n < end])
+            known[root] = found
+        return found
 
     def reach(self, root: int) -> frozenset[int]:
         """The units that a node depends on, and the others of their groups."""
@@ -198,7 +203,7 @@ class Subsystem:
         uses: dict[int, list[int]] = {unit: [] for unit in self.units}
         support = self.circuit.support
         for phase, nodes in self.by_phase.items():
-            for unit in frozenset().union(*map(support, nodes)):
+            for unit in frozenset().union(*set(map(support, nodes))):
                 uses[unit].append(phase)
         return uses
 
@@ -209,4 +214,4 @@ class Subsystem:
 
     @cached_property
     def units(self) -> tuple[int, ...]:
-        return tuple(sorted(frozenset().union(*map(self.circuit.support, self.nodes))))
+        return tuple(sorted(frozenset().union(*set(map(self.circuit.support, self.nodes)))))

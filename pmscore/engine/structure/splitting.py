@@ -14,22 +14,20 @@ def split(whole: Subsystem, shared: frozenset[int] = frozenset()) -> list[Subsys
     """Parts that have only `shared` units in common. Clauses on those alone go by their scope."""
     scopes = {node: whole.circuit.reach(node) for node in whole.nodes}
     group: dict[int, list[int]] = {}
-    for scope in set(scopes.values()):
+    own = {scope: scope - shared for scope in set(scopes.values())}
+    for rest in set(own.values()):
         members: list[int] = []
-        for unit in scope - shared:
+        for unit in rest:
             other = group.setdefault(unit, [unit])
             if other is not members:
                 if len(other) > len(members):
                     members, other = other, members
                 members += other
                 group.update(dict.fromkeys(other, members))
-    keys: dict[int, object] = {}
-    for node, scope in scopes.items():
-        own = scope - shared
-        keys[node] = group[next(iter(own))][0] if own else scope
+    keys = {scope: group[min(rest)][0] if rest else scope for scope, rest in own.items()}
     parts: dict[object, list[Clause]] = {}
     for clause in whole.clauses:
-        parts.setdefault(keys[clause.node], []).append(clause)
+        parts.setdefault(keys[scopes[clause.node]], []).append(clause)
     if len(parts) == 1:
         return [whole]
     return [Subsystem(whole.circuit, tuple(clauses)) for clauses in parts.values()]

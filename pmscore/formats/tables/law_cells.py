@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 from typing import Any
 
 from pmscore.errors import ModelError, located
@@ -31,11 +32,10 @@ def law_in(row: Row, time_unit: str | None, prefix: str = "") -> AnyLaw | None:
 
 
 def _stated_in(row: Row, time_unit: str | None, prefix: str) -> AnyLaw | None:
-    keys = [name.removeprefix(prefix) for name in row.columns if name.startswith(prefix)]
     given = {
-        _PARAMETERS[key]: _parameter(row, prefix + key, _PARAMETERS[key], time_unit)
-        for key in keys
-        if key in _PARAMETERS and row.has(prefix + key)
+        key: _parameter(row, column, key, time_unit)
+        for column, key in _parameters_among(row.columns, prefix)
+        if row.has(column)
     }
     dist = row.name(f"{prefix}dist") if row.has(f"{prefix}dist") else None
     if dist is None and not given:
@@ -55,6 +55,12 @@ def _stated_in(row: Row, time_unit: str | None, prefix: str) -> AnyLaw | None:
             # One with a unit is kept, so that the other cannot be taken in a different one.
             return next((law for law in laws if isinstance(law, Law) and law.has_units), laws[0])
         return _law({"dist": dist, **given}, time_unit, what)
+
+
+@lru_cache(maxsize=16)  # every row of a table asks the same
+def _parameters_among(columns: tuple[str, ...], prefix: str) -> list[tuple[str, str]]:
+    keys = {name: name.removeprefix(prefix) for name in columns if name.startswith(prefix)}
+    return [(name, _PARAMETERS[key]) for name, key in keys.items() if key in _PARAMETERS]
 
 
 def _parameter(row: Row, column: str, key: str, time_unit: str | None) -> object:

@@ -199,9 +199,9 @@ class _TypeReader:
                     raise row.error("stress needs the phase that it applies in; fill in phase")
                 said.add(row, row.number("stress"), "stress", where["phase"])
             whole = law is not None and not where  # a row that repeats the law repeats the rest
-            for key, default in _DEFAULTS.items():
-                if key in row.columns and (whole or row.has(key)):
-                    value = _setting(row, key, self.time_unit) if row.has(key) else default
+            for key in filter(row.columns.__contains__, _DEFAULTS):
+                if whole or row.has(key):
+                    value = _setting(row, key, self.time_unit) if row.has(key) else _DEFAULTS[key]
                     said.add(row, value, key)
             repair = law_in(row, self.time_unit, REPAIR)
             if repair or (whole and "component" in row.columns):
@@ -245,6 +245,8 @@ def _is_lone(row: Row, vote: dict[str, Any]) -> bool:
 
 def _phase_or_mode(row: Row, phases: Container[str]) -> dict[str, str]:
     """A word such as "all" or "none" names neither, unless a phase has that name."""
+    if "phase" not in (columns := row.columns) and "mode" not in columns:
+        return {}
     return {
         key: row.name(key, known)
         for key, known in (("phase", phases), ("mode", ()))

@@ -140,7 +140,7 @@ class Row:
 
     def has(self, column: str) -> bool:
         """Whether the cell holds a value, which "NA", "n/a" and a dash are not."""
-        cell = self.cell(column)
+        cell = self.cell(column) if column in self._table._layout else None
         return cell is not None and not (isinstance(cell, str) and cell.lower() in BLANK)
 
     def name(self, column: str, known: Container[str] = ()) -> str:
@@ -148,9 +148,9 @@ class Row:
         cell = self._filled(column)
         if isinstance(cell, bool):
             return str(cell).upper()
-        if isinstance(cell, numbers.Real):
-            return str(math.floor(cell) if cell % 1 == 0 else cell)
         if not isinstance(cell, str):
+            if isinstance(cell, numbers.Real):
+                return str(math.floor(cell) if cell % 1 == 0 else cell)
             dated = isinstance(cell, datetime.date | datetime.time)
             fix = "a spreadsheet may have made a date of it, so " * dated
             raise self.error(f"{column} must be a name, not {cell}; {fix}enter it as text")
@@ -205,11 +205,11 @@ class Row:
 
     def _quantity(self, column: str, decimal_mark: Callable[[str], str]) -> Quantity:
         cell = self._filled(column)
+        if isinstance(cell, Quantity):
+            return cell
         unit = self._table.unit(column)
         if isinstance(cell, Percent) and unit == "%":
             unit = ""  # the spreadsheet has divided by 100 already
-        if isinstance(cell, Quantity):
-            return cell
         if isinstance(cell, str):
             with located(self.place), located(column):
                 found = read_quantity(cell, decimal_mark)

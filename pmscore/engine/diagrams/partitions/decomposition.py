@@ -9,8 +9,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from itertools import product
 from typing import NamedTuple
 
@@ -22,8 +21,9 @@ SLOTS = 15  # the vertices that a state can hold; one fewer if they can fail
 _MOST_ELIMINATED = 9  # neighbours
 _BEAMS = (8, 24, 72, 200, 600)
 # The search is paid for in pairs too: for a step of one order, and to judge a plan's edge.
-_STEP_PAIRS, _EDGE_PAIRS = 100, 600
+_STEP_PAIRS, _EDGE_PAIRS = 100, 400
 _SEARCH_SHARE, _MOST_SEARCH = 0.25, 4e7
+_STEP_SHARE = 0.3  # what a pair costs between perfect vertices, where states keep their numbers
 _MARKED = (0.4, 1, 2.5)  # the states of a sweep that has met no terminal, one, or more
 
 
@@ -34,7 +34,7 @@ class Subtree(NamedTuple):
     parts: tuple[Subtree, ...] = ()
     edge: int = -1
     states: float = 2
-    pairs: float = 0  # of states, in all its joins
+    pairs: float = 0  # of states, in all its joins, by their cost
     widest: float = 2  # half the pairs of its largest join: for an edge, the states
 
 
@@ -55,6 +55,7 @@ class _Planner:
         sure = sum(own == PERFECT for _, _, own in topology.edges) / len(topology.edges)
         mortal = sum(own != PERFECT for own in topology.vertices) / len(topology.vertices)
         growth = (1 + 0.25 * mortal) * (1 - 0.45 * sure)
+        self.edge_share = 1 if mortal else _STEP_SHARE
         slots = SLOTS - (mortal > 0)
         self.sizes = [
             math.comb(2 * n + 2, n + 1) / (n + 2) * max(growth**n, 0.02) + 1
@@ -126,12 +127,12 @@ class _Planner:
         if not (order := narrow_order(near, beam)):
             return Subtree(frozenset(), pairs=math.inf, widest=math.inf)
         place = {vertex: i for i, vertex in enumerate(order)}
-        last = {vertex: max(place[other] for other in near[vertex]) for vertex in near}
+        last = [max(map(place.__getitem__, near[vertex])) for vertex in order]
 
         def rank(branch: Subtree) -> tuple[int, int]:
             """As its last vertex is placed; and first, what takes a vertex off the frontier."""
-            *earlier, newest = sorted(branch.scope, key=place.__getitem__)
-            return place[newest], min((last[vertex] for vertex in earlier), default=0)
+            *earlier, newest = sorted(map(place.__getitem__, branch.scope))
+            return newest, min(map(last.__getitem__, earlier), default=0)
 
         parts = sorted(loose, key=rank)
         ways = (self._joined(way, frozenset()) for way in (parts, parts[::-1]))
@@ -139,25 +140,22 @@ class _Planner:
 
     def _joined(self, parts: list[Subtree], scope: frozenset[int]) -> Subtree:
         """With its cost foretold. A terminal marks its block, which makes for more states."""
-        waiting = Counter(_vertices(parts))
+        last = {vertex: part for part in parts for vertex in part.scope}
         front: set[int] = set()
         states, widest, pairs, marks = 1.0, 1.0, 0.0, 0
+        counts_marks, sizes = len(self.terminals) < len(self.at), self.sizes
         for part in parts:
-            pairs += part.pairs + states * part.states
-            widest = max(widest, states * part.states / 2, part.widest)
-            if marks < 2 and len(self.terminals) < len(self.at):
-                marks += len(self.terminals & (part.scope - front))
-            front |= part.scope
-            if len(front) >= len(self.sizes):
+            own, inner, _, made, cost, wide = part
+            made *= states
+            pairs += cost + (made if inner else self.edge_share * made)
+            widest = max(widest, made / 2, wide)
+            if counts_marks and marks < 2:
+                marks = min(marks + len(self.terminals & (own - front)), 2)
+            front |= own
+            if len(front) >= len(sizes):
                 return Subtree(scope, pairs=math.inf, widest=math.inf)
-            for vertex in part.scope - scope:
-                waiting[vertex] -= 1
-                if not waiting[vertex]:
+            for vertex in own:
+                if last[vertex] is part and vertex not in scope:
                     front.remove(vertex)
-            most = self.sizes[len(front)] * (1 if scope else _MARKED[min(marks, 2)])
-            states = min(states * part.states, most)
+            states = min(made, sizes[len(front)] * (1 if scope else _MARKED[marks]))
         return Subtree(scope, tuple(parts), -1, states, pairs, widest)
-
-
-def _vertices(parts: list[Subtree]) -> Iterable[int]:
-    return (vertex for part in parts for vertex in part.scope)

@@ -7,7 +7,7 @@ it, it is `GIVEN`: that branch is solved for both of its states.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -37,12 +37,12 @@ class Join:
     opens: bool  # it is the first of a branch
     element: int  # the position of an input; or PERFECT, GIVEN or BRANCH
     slots: list[int]  # where the other side's slots are on this one
-    shared: list[int] = field(default_factory=list)  # slots that must agree on having failed
+    shared: Sequence[int] = ()  # slots that must agree on having failed
     marks: list[int] = field(default_factory=list)  # the slots of terminals that are new here
     sure: list[tuple[int, int]] = field(default_factory=list)  # perfect edges
     leaving: list[int] = field(default_factory=list)
-    given: list[int] = field(default_factory=list)  # the slots that are GIVEN afterwards
-    stubs: list[int] = field(default_factory=list)  # others that can fail, with one edge to come
+    given: Sequence[int] = ()  # the slots that are GIVEN afterwards
+    stubs: Sequence[int] = ()  # others that can fail, with one edge to come
     complete: bool = False  # every terminal has been met
     width: int = 0
     step: Step | None = None  # in place of the lists above

@@ -34,7 +34,7 @@ class Transfer:
 
     @property
     def nbytes(self) -> int:
-        return sum(part.nbytes for part in (self._keys, self._index, *self._known.values()))
+        return self._keys.nbytes + self._index.nbytes + 8 * len(self.states) * len(self._known)
 
     def taken(self, step: Step) -> IntArray:
         """For each state, 1 plus the place of what it becomes if the link fails, and if not."""
