@@ -1,14 +1,17 @@
 """Shares jobs among the cores. Kernels release the GIL, so plain threads serve.
 
-The threads last for one call. So a fork finds none, and callers' own threads share nothing here.
+The threads last for one call or one sweep. So a fork finds none, and callers' own threads
+share nothing here.
 """
 
 from __future__ import annotations
 
 import os
-import threading
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar, copy_context
 from typing import TypeVar
 
 from pmscore.errors import ModelError
@@ -19,6 +22,7 @@ T = TypeVar("T")
 MOST_THREADS = 1024
 _BY_DEFAULT = 8  # at most; the sweeps wait on memory, which more threads only crowd
 _VARIABLE = "PMSCORE_THREADS"
+_POOL: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
 
 
 class _Setting:
@@ -45,6 +49,20 @@ def set_thread_count(threads: int | None) -> int | None:
     return before
 
 
+@contextmanager
+def same_threads() -> Iterator[ThreadPoolExecutor]:
+    """All that is shared out inside has the same helpers, as a thread is slow to start."""
+    if pool := _POOL.get():
+        yield pool
+        return
+    with ThreadPoolExecutor(max(thread_count() - 1, 1), "pmscore") as pool:
+        token = _POOL.set(pool)
+        try:
+            yield pool
+        finally:
+            _POOL.reset(token)
+
+
 def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
     """`work` on each job, with the results in the jobs' order. The caller's thread works too.
 
@@ -54,39 +72,30 @@ def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
     if len(waiting) == 1:
         return [work(waiting[0][1])]
     results: dict[int, T] = {}
-    errors: list[BaseException] = []
 
     def serve() -> None:
-        while True:
-            try:
-                index, job = waiting.popleft()
-            except IndexError:
-                return
-            results[index] = work(job)
-
-    def assist() -> None:
         try:
-            serve()
-        except BaseException as error:
+            while True:
+                try:
+                    index, job = waiting.popleft()
+                except IndexError:
+                    return
+                results[index] = work(job)
+        finally:
             waiting.clear()
-            errors.append(error)
 
-    helpers = []
-    try:
-        for _ in range(min(thread_count(), len(waiting)) - 1):
-            helper = threading.Thread(target=assist, name="pmscore")
-            try:
-                helper.start()
-            except RuntimeError:  # the system has no more threads, so fewer do the work
-                break
-            helpers.append(helper)
-        serve()
-    finally:
-        waiting.clear()
-        for helper in helpers:
-            helper.join()
-    if errors:
-        raise errors[0]
+    helpers: list[Future[None]] = []
+    with same_threads() as pool:
+        try:
+            with suppress(RuntimeError):  # the system has no more threads, so fewer do the work
+                for _ in range(min(thread_count(), len(waiting)) - 1):
+                    helpers.append(pool.submit(copy_context().run, serve))
+            serve()
+        finally:
+            waiting.clear()
+            errors = [helper.exception() for helper in helpers if not helper.cancel()]
+    for error in filter(None, errors):
+        raise error
     return [results[index] for index in range(len(results))]
 
 

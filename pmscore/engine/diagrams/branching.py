@@ -30,6 +30,7 @@ class _Run(NamedTuple):
 
     children: IntArray
     found: IntArray
+    space: IntArray  # in which `found` comes first
     table: IntArray  # of hashes: the number of a state in `found`, or 0
 
 
@@ -55,10 +56,12 @@ def next_layer(
 
     def branch(part: slice) -> _Run | None:
         some = states[part]
-        found = np.empty((min(len(some) * fates, len(some) * each + 50), width), np.int32)
-        table = np.zeros(2 << max(len(found) - 1, 1).bit_length(), np.int32)
-        count = _branch(some, nodes, first, end, columns, salt, children[part], found, table)
-        return _Run(children[part], found[:count], table) if count >= 0 else None
+        room = min(len(some) * fates, len(some) * each + 50)
+        # The first run's states stay where they are, and the others' will follow them.
+        space = np.empty((room if part.start else n * each + 50 * len(parts), width), np.int32)
+        table = np.zeros(2 << max(room - 1, 1).bit_length(), np.int32)
+        count = _branch(some, nodes, first, end, columns, salt, children[part], space[:room], table)
+        return _Run(children[part], space[:count], space, table) if count >= 0 else None
 
     while True:
         tried = share_out(branch, parts) if threads > 1 else [branch(parts[0])]
@@ -89,11 +92,11 @@ def _joined(runs: list[_Run], salt: IntArray) -> IntArray:
         for run, start in zip(runs[:later], starts, strict=False):
             _seek(runs[later].found[part], salt, run.found, run.table, start, known)
 
-    size = starts[-1] // (4 * len(runs)) + 1
+    size = (starts[-1] - starts[1]) // (4 * len(runs)) + 1
     later_first = range(len(runs) - 1, 0, -1)
     share_out(seek, [(i, part) for i in later_first for part in slices(len(runs[i].found), size)])
-    numbers = np.empty(starts[-1], np.int32)
-    joined = np.empty((_number(earliest, numbers), len(salt)), np.int32)
+    numbers = np.arange(starts[-1], dtype=np.int32)
+    joined = runs[0].space[: _number(earliest, numbers, starts[1])]
 
     def settle(job: tuple[int, int]) -> None:
         (i, share), n = job, len(runs)
@@ -101,11 +104,10 @@ def _joined(runs: list[_Run], salt: IntArray) -> IntArray:
         children, found = runs[i].children, runs[i].found
         rows = children[len(children) * share // n : len(children) * (share + 1) // n]
         part = slice(len(found) * share // n, len(found) * (share + 1) // n)
-        if i:
-            _renumber(rows.reshape(-1), numbers[own])
+        _renumber(rows.reshape(-1), numbers[own])
         _move(found[part], earliest[own][part], numbers[own][part], joined)
 
-    share_out(settle, [(i, share) for i in (*later_first, 0) for share in range(len(runs))])
+    share_out(settle, [(i, share) for i in later_first for share in range(len(runs))])
     return joined
 
 
@@ -206,10 +208,10 @@ def _seek(
 
 
 @kernel
-def _number(earliest: IntArray, numbers: IntArray) -> int:
-    """Number the states that have no `earliest` copy, and give the others their copies' numbers."""
-    count = 0
-    for state in range(len(earliest)):
+def _number(earliest: IntArray, numbers: IntArray, first: int) -> int:
+    """From `first` on, number the states with no `earliest` copy, and the rest as their copies."""
+    count = first
+    for state in range(first, len(earliest)):
         if earliest[state] < 0:
             numbers[state] = count
             count += 1

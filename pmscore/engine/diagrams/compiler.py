@@ -11,7 +11,7 @@ import numpy as np
 
 from pmscore.engine.budget import Budget, OverBudget, TooCostly
 from pmscore.engine.diagrams.attempt import Attempt, PhaseDiagrams
-from pmscore.engine.diagrams.bdd import LEVEL
+from pmscore.engine.diagrams.bdd import LEVEL, NODE_BYTES
 from pmscore.engine.diagrams.expansion import expanded
 from pmscore.engine.diagrams.frontier import frontier_widths
 from pmscore.engine.diagrams.ordering import candidate_orders
@@ -21,12 +21,14 @@ from pmscore.engine.structure.circuit import Net, Subsystem
 from pmscore.engine.structure.forest import Forest
 from pmscore.engine.structure.simplification import simplified
 from pmscore.engine.structure.tree_modules import modular
+from pmscore.engine.threads import share_out, thread_count
 
 __all__ = ["PhaseDiagrams", "compile_phases"]
 
 _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
 _STATES_PER_NODE = 8
+_TRIAL_BYTES = 4 * NODE_BYTES  # for each node that a trial may make, as its table grows by copying
 _WORK_PER_ROW = 2  # what a long program takes, even in a perfect order
 
 SMALL_PART = 14  # units; up to here the interpreter is done before Numba could load
@@ -84,13 +86,28 @@ def _easiest_to_sweep(
 ) -> PhaseDiagrams:
     """The order that compiles first may not sweep best. Compare them where that costs far more."""
     room = min(max(4 * _QUICK_NODES, 2 * winner.diagrams.count), max_nodes)
-    for order in [order for order in orders if order is not winner.order]:
-        if best.likely_states < _STATES_PER_NODE * room:
-            break
+    waiting = [order for order in orders if order is not winner.order]
+    budget, at_once = winner.budget, min(thread_count(), len(waiting))
+    if at_once > 1 and budget.allows(space := at_once * room * _TRIAL_BYTES):
+        budget.require(space)
+        budget = Budget(budget.held)  # the planner holds the lock of the mission's own
+    else:
+        at_once = 1
+
+    def tried(order: list[int]) -> PhaseDiagrams | None:
         with suppress(TooCostly, OverBudget):
-            rival = Attempt(winner.part, order, winner.budget)
+            rival = Attempt(winner.part, order, budget)
             rival.advance(room, 4 * room)
-            best = min(best, rival.finish(), key=lambda diagrams: diagrams.likely_states)
+            return rival.finish()
+        return None
+
+    # They are judged in turn, so that the choice does not depend on the threads.
+    rivals: list[PhaseDiagrams | None] = []
+    while (waiting or rivals) and best.likely_states >= _STATES_PER_NODE * room:
+        if not rivals:
+            rivals, waiting = share_out(tried, waiting[:at_once]), waiting[at_once:]
+        if (rival := rivals.pop(0)) and rival.likely_states < best.likely_states:
+            best = rival
     return best
 
 

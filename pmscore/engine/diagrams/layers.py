@@ -20,6 +20,7 @@ from pmscore.engine.diagrams.compiler import PhaseDiagrams
 from pmscore.engine.growth import Growth
 from pmscore.engine.kernel import expect
 from pmscore.engine.structure.circuit import FALSE, TRUE
+from pmscore.engine.threads import same_threads
 from pmscore.progress import Progress
 
 __all__ = ["EARLIER", "LOST", "OUTCOMES", "WORKS", "Layer", "LayeredGraph", "build_layers"]
@@ -66,7 +67,7 @@ def build_layers(
     profile = np.log1p(diagrams.widths[: sum(phase <= last for phase in diagrams.roots)]).sum(0)
     growth = Growth(budget, profile.tolist())
     layers, edges = [], 0
-    with Progress("sweeping the components", len(diagrams.order)) as progress:
+    with Progress("sweeping the components", len(diagrams.order)) as progress, same_threads():
         for step, unit in enumerate(diagrams.order):
             used = tuple(phase for phase in uses[unit] if phase <= last)
             if not used:

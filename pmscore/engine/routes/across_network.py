@@ -30,6 +30,7 @@ from pmscore.engine.routes.network_lanes import (
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.structure.circuit import Subsystem
 from pmscore.engine.structure.elements import Elements, elements_of
+from pmscore.engine.threads import same_threads
 from pmscore.progress import Progress
 
 _MOST_SHARED = 16  # units behind several elements, such as common causes; each doubles the lanes
@@ -76,7 +77,8 @@ class AcrossNetwork(Route):
         size, widest = 0.0, 0
         with Progress("sweeping a network", len(self._program)) as progress:
             for table in tables_of(self._program, self.budget):
-                size, widest = size + table.children.nbytes, max(widest, table.size)
+                size += 0 if table.repeats else table.children.nbytes
+                widest = max(widest, table.size)
                 fits = self.budget.allows(size / _KEPT_SHARE + _STATE_BYTES * widest)
                 if built is not None and fits:
                     self.budget.require(size + _STATE_BYTES * widest)
@@ -103,7 +105,7 @@ class AcrossNetwork(Route):
         earlier = unit_outcomes(self.part, chances, lasts)
         during = unit_outcomes(self.part, chances, before[now], now)
         outcomes = np.zeros((OUTCOMES, len(chances.stops), chances.cases))
-        with blaming(self.part):
+        with blaming(self.part), same_threads():
             moments = np.concatenate([earlier[:, :, lasts >= 0], merged(during)], axis=2)
             ends = self._ends(moments.reshape(*moments.shape[:2], -1)).reshape(2, -1, chances.cases)
             if lasts[0] < 0:  # nothing fails before it is first needed
@@ -175,4 +177,4 @@ class AcrossNetwork(Route):
 
 
 def _size(tables: list[Table]) -> float:
-    return sum(table.children.nbytes for table in tables)
+    return sum(table.children.nbytes for table in tables if not table.repeats)

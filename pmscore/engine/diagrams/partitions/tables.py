@@ -28,6 +28,7 @@ class Table(NamedTuple):
     size: int
     apart: int  # the child in which the terminals are apart for good, or 0
     joined: int
+    repeats: bool  # its children are an earlier table's own array
 
 
 def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
@@ -47,9 +48,10 @@ def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
         budget.require(held + PAIR_BYTES * len(left) * len(right))
         if join.step:
             transfer = transfer or Transfer(left, _run_of_steps(program, at))
+            repeats = transfer.knows(join.step)
             children, states, known = transfer.taken(join.step), transfer.states, len(left)
         else:
-            transfer, known, apart, joined = None, 0, 0, 0
+            transfer, repeats, known, apart, joined = None, False, 0, 0, 0
             children, states = numbering.joined(left, right, join)
         if len(states) > _LARGE:
             growth = _LEAST_GROWTH ** (widest[at] - join.width)
@@ -58,7 +60,7 @@ def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
         if known < len(states) and not (apart and joined):
             ends = _ends_in(states, known)
             apart, joined = apart or ends[0], joined or ends[1]
-        yield Table(join, children, len(states), apart, joined)
+        yield Table(join, children, len(states), apart, joined, repeats)
 
 
 def _run_of_steps(program: Sequence[Join], at: int) -> Iterator[Step]:

@@ -36,16 +36,21 @@ class Transfer:
     def nbytes(self) -> int:
         return self._keys.nbytes + self._index.nbytes + 8 * len(self.states) * len(self._known)
 
+    def knows(self, step: Step) -> bool:
+        """Whether no state has come since the step was last taken."""
+        return len(self._known.get(step, _NONE)) == len(self.states)
+
     def taken(self, step: Step) -> IntArray:
         """For each state, 1 plus the place of what it becomes if the link fails, and if not."""
-        children = known = self._known.pop(step, _NONE)
-        if len(known) < len(self.states):
+        children = known = self._known.get(step, _NONE)
+        if not self.knows(step):
             children = np.empty((len(self.states), 2), np.int32)
             children[: len(known)] = known
             self._fill(children, len(known), step)
         self._to_come[step] -= 1
-        if self._to_come[step]:
-            self._known[step] = children
+        self._known[step] = children
+        if not self._to_come[step]:
+            del self._known[step]
         return children
 
     def _fill(self, children: IntArray, first: int, step: Step) -> None:
