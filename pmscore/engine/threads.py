@@ -64,14 +64,14 @@ def same_threads() -> Iterator[ThreadPoolExecutor]:
 
 
 def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
-    """`work` on each job, with the results in the jobs' order. The caller's thread works too.
+    """`work` on each job, with the results in the jobs' order. The caller does the first.
 
     After an error or Ctrl-C no more jobs start, and those under way finish before it is raised.
     """
     waiting = deque(enumerate(jobs))
-    if len(waiting) == 1:
-        return [work(waiting[0][1])]
-    results: dict[int, T] = {}
+    if len(waiting) <= 1 or (threads := min(thread_count(), len(waiting))) == 1:
+        return [work(job) for _, job in waiting]
+    first, results = waiting.popleft()[1], dict[int, T]()
 
     def serve() -> None:
         try:
@@ -88,8 +88,9 @@ def share_out(work: Callable[[J], T], jobs: Iterable[J]) -> list[T]:
     with same_threads() as pool:
         try:
             with suppress(RuntimeError):  # the system has no more threads, so fewer do the work
-                for _ in range(min(thread_count(), len(waiting)) - 1):
+                for _ in range(threads - 1):
                     helpers.append(pool.submit(copy_context().run, serve))
+            results[0] = work(first)
             serve()
         finally:
             waiting.clear()

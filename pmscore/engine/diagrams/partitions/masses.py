@@ -7,6 +7,9 @@ are summed, so a rare failure keeps its digits.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from operator import call
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +17,11 @@ from pmscore.arrays import FloatArray, IntArray
 from pmscore.engine.diagrams.partitions.program import BRANCH
 from pmscore.engine.diagrams.partitions.tables import Table
 from pmscore.engine.kernel import kernel
+from pmscore.engine.threads import share_out
 from pmscore.progress import check_time
 
 _RUN = 512
+_LARGE = 2**18  # pairs, whose mass takes long enough to hand to another thread
 Product = Callable[[Table, FloatArray, FloatArray], FloatArray]
 
 
@@ -34,14 +39,25 @@ def ends_of(
     """The mass (2, lanes) with the terminals apart, and joined. `certain` is a sure thing's."""
     one = np.ones((1, chances.shape[2])) if certain is None else certain[None]
     stack: list[FloatArray] = []
-    for table in tables:
+    later = iter(tables)
+    following: Table | None = next(later)
+    while following:
         check_time()
+        table = following
         element = table.join.element
         if element == BRANCH:
             right = stack.pop()
         else:
             right = chances[element] if element >= 0 else one.repeat(table.children.shape[1], 0)
-        stack.append(times(table, one if table.join.opens else stack.pop(), right))
+        left = one if table.join.opens else stack.pop()
+        # The next table may be still to build, which can go on while the mass goes through this.
+        jobs: list[Callable[[], Any]] = [
+            partial(next, later, None),
+            partial(times, table, left, right),
+        ]
+        large = table.children.size > _LARGE
+        following, mass = share_out(call, jobs) if large else map(call, jobs)
+        stack.append(mass)
     return np.insert(stack[0], 0, 0, axis=0)[[table.apart, table.joined]]
 
 
