@@ -29,6 +29,7 @@ _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
 _STATES_PER_NODE = 8
 _TRIAL_BYTES = 4 * NODE_BYTES  # for each node that a trial may make, as its table grows by copying
+_RIVALS_NODES = 8e6  # for all the other orders that are tried, where the nodes have a limit
 _WORK_PER_ROW = 2  # what a long program takes, even in a perfect order
 
 SMALL_PART = 14  # units; up to here the interpreter is done before Numba could load
@@ -87,6 +88,7 @@ def _easiest_to_sweep(
     """The order that compiles first may not sweep best. Compare them where that costs far more."""
     room = min(max(4 * _QUICK_NODES, 2 * winner.diagrams.count), max_nodes)
     waiting = [order for order in orders if order is not winner.order]
+    left = _RIVALS_NODES if max_nodes < math.inf else math.inf  # a refusal must not wait on them
     budget, at_once = winner.budget, min(thread_count(), len(waiting))
     if at_once > 1 and budget.allows(space := at_once * room * _TRIAL_BYTES):
         budget.require(space)
@@ -103,11 +105,12 @@ def _easiest_to_sweep(
 
     # They are judged in turn, so that the choice does not depend on the threads.
     rivals: list[PhaseDiagrams | None] = []
-    while (waiting or rivals) and best.likely_states >= _STATES_PER_NODE * room:
+    while (waiting or rivals) and left >= room and best.likely_states >= _STATES_PER_NODE * room:
         if not rivals:
             rivals, waiting = share_out(tried, waiting[:at_once]), waiting[at_once:]
         if (rival := rivals.pop(0)) and rival.likely_states < best.likely_states:
             best = rival
+        left -= len(rival.nodes) if rival and winner.has_networks else room
     return best
 
 

@@ -18,25 +18,53 @@ _FIRST_SIFT = 4000
 _SWELLING = 4  # how many times its size in work a table gets, before it is sifted again
 _VISITS_PER_NODE = 10  # sifting visits so many nodes in the time that it takes to make one
 _LONGEST_SIFT = 1e8  # visits
+# In a race that has a limit, so that a refusal comes in seconds: all its work, and its sifting.
+_ALL_WORK, _ALL_SIFTING = 2e7, 6e6
+
+
+class _Effort:
+    """What one race may still spend."""
+
+    def __init__(self, max_nodes: float) -> None:
+        self.max_nodes = max_nodes
+        self._work, self._sifting = _ALL_WORK, _ALL_SIFTING
+        if math.isinf(max_nodes):
+            self._work = self._sifting = math.inf
+
+    def fits(self, attempt: Attempt, pause: float) -> bool:
+        before, nodes = attempt.diagrams.work, attempt.diagrams.count
+        done = attempt.fits(self.max_nodes, min(pause, before + self._work))
+        self._work -= attempt.diagrams.work - before
+        if attempt.has_networks:  # their frontiers' states are work too
+            self._work -= 2 * (attempt.diagrams.count - nodes)
+        if not done and self._work <= 1:
+            raise TooCostly
+        return done
+
+    def reorder(self, attempt: Attempt) -> float:
+        visits = attempt.reorder(min(_LONGEST_SIFT, _VISITS_PER_NODE * self._sifting / 2))
+        work = visits / _VISITS_PER_NODE
+        self._work, self._sifting = self._work - work, self._sifting - work
+        return work
 
 
 class Sifter:
     """An attempt that reorders its diagrams whenever they swell."""
 
-    def __init__(self, attempt: Attempt) -> None:
-        self.attempt = attempt
+    def __init__(self, attempt: Attempt, effort: _Effort) -> None:
+        self.attempt, self._effort = attempt, effort
         self._sifting = 0.0
         self._interval = self._due = float(_FIRST_SIFT)
 
-    def fits(self, max_nodes: float, max_work: float) -> bool:
+    def fits(self, max_work: float) -> bool:
         attempt, diagrams = self.attempt, self.attempt.diagrams
-        while not attempt.fits(max_nodes, self._due):
-            if diagrams.count > max_nodes:
+        while not self._effort.fits(attempt, self._due):
+            if diagrams.count > self._effort.max_nodes:
                 raise TooCostly
             if diagrams.work + self._sifting > max_work:
                 return False
             try:
-                self._sifting += attempt.reorder(_LONGEST_SIFT) / _VISITS_PER_NODE
+                self._sifting += self._effort.reorder(attempt)
             except OverBudget:  # there may still be room to finish as it is
                 self._interval = math.inf
             self._interval = max(1.3 * self._interval, _SWELLING * diagrams.count)
@@ -51,25 +79,27 @@ def race(runners: list[Attempt], max_nodes: float, reordering: bool) -> Attempt:
     """
     allowed = _FIRST_LAP * (1 if reordering else 8)
     sifters: list[Sifter] = []
+    effort = _Effort(max_nodes)
     while len(runners) + reordering > 1 and allowed < min(_LAST_LAP, max_nodes):
         for runner in runners:
-            if runner.fits(max_nodes, allowed):
+            if effort.fits(runner, allowed):
                 return runner
         runners.sort(key=lambda runner: -runner.share_done)
         if reordering and not sifters:
             leaders = runners[:_SIFTERS]
-            sifters = [Sifter(Attempt(one.part, one.order, one.budget)) for one in leaders]
+            sifters = [Sifter(Attempt(one.part, one.order, one.budget), effort) for one in leaders]
         else:
             for sifter in sifters:
-                if sifter.fits(max_nodes, _SIFTERS_LEAD * allowed):
+                if sifter.fits(_SIFTERS_LEAD * allowed):
                     return sifter.attempt
             sifters.sort(key=lambda one: (-one.attempt.share_done, one.attempt.diagrams.count))
         del runners[(len(runners) + 2) // 3 :]
         allowed *= _LAP_GROWTH
     if sifters and sifters[0].attempt.share_done >= runners[0].share_done:
         del runners[:], sifters[1:]
-        sifters[0].fits(max_nodes, math.inf)
+        sifters[0].fits(math.inf)
         return sifters[0].attempt
     del runners[1:], sifters[:]
-    runners[0].advance(max_nodes)
+    if not effort.fits(runners[0], math.inf):
+        raise TooCostly
     return runners[0]

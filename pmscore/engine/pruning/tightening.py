@@ -24,6 +24,8 @@ FIRST_THRESHOLD, FIRST_FOCUSED = 1e-7, 1e-3  # of a guess at the answer
 FIRST_WIDTH = 128
 # Pairs in a build, at first and later. Past that, the work goes to the gates that matter most.
 PLAIN_PAIRS = 5e5, 4e6
+# Where events are shared, the guess can be far too low, and so the first threshold far too fine.
+_FIRST_PAIRS, _COARSENING = 1.5e6, 0.6
 _WIDEST = 2**30
 _GROWTH, _LEAST_GROWTH, _MOST_GROWTH = 4.0, 1.3, 8.0
 _MOST_REFINEMENT = 100.0  # of the threshold, in a round
@@ -70,7 +72,9 @@ class Tightening:
             else:
                 self._first_round(enough, allowed)
         except Swollen:
-            self.fineness = Fineness(FIRST_FOCUSED * self._task.guess, self.fineness.width, True)
+            threshold, width, focused = self.fineness
+            threshold = threshold**_COARSENING if focused else FIRST_FOCUSED * self._task.guess
+            self.fineness = Fineness(threshold, width, True)
             self._runners, self._start, self._refinement = [], None, _MOST_REFINEMENT
 
     def _first_round(self, enough: float, allowed: float) -> None:
@@ -138,7 +142,9 @@ class Tightening:
         if done:  # once one has finished, another that takes far longer is of no use
             effort = Effort(min(3 * done[0].built + 0.01, allowed))
         elif self.fineness.focused:
-            effort = Effort(allowed)
+            # With no bounds yet, coarser ones are better than none.
+            coarser = not self._runners and not self._start and 0 < self.fineness.threshold < 0.1
+            effort = Effort(allowed, _FIRST_PAIRS if coarser else math.inf)
         else:
             effort = Effort(allowed, PLAIN_PAIRS[bool(self._runners or self._start)])
         runner.build(self.fineness, effort, sum(r.nbytes for r in {*self._runners, *done}))
