@@ -20,24 +20,26 @@ from pmscore.engine.pruning.enclosure import Enclosure
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.enclosing import Enclosing, has_networks, seconds_of
 from pmscore.engine.routes.route import Route
+from pmscore.engine.structure.circuit import Net
 from pmscore.errors import LimitError
 from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 
 EXACT = 1e-12  # a relative gap that is no more than the rounding of an exact route
-_MOST_NODES = 12e6  # of formulas' diagrams, which give no warning of their final size
+_MOST_NODES = 12e6  # of diagrams, unless a network's frontier gives warning of what will not fit
+_LARGE_NET = 64  # vertices
 _SLOW, _SLOW_NETWORK = 3, 30  # seconds of an exact sweep, past which pruning is tried first
 # Pruning goes on for so many seconds of a typical machine, while its relative gap is below these.
 _MOST_EFFORT = 8.0
 _WORTH = ((1e-9, _MOST_EFFORT), (1e-7, 4.0), (1e-4, 2.0))
-_AT_FIRST, _FOR_A_REFUSAL = 0.7, 1.2
+_AT_FIRST, _FOR_A_REFUSAL, _FOR_ANY_BOUNDS = 0.7, 1.2, 2.5
 
 
 class _TooManyNodes(OverBudget):
     def __str__(self) -> str:
         return (
-            f"needs over {self.needed:,.0f} nodes of decision diagrams, and so many are tried only "
-            "with a memory budget above 4 GiB"
+            f"needs over {self.needed:,.0f} nodes of decision diagrams, or the work of as many, "
+            "and so much is tried only with a memory budget above 4 GiB"
         )
 
 
@@ -51,8 +53,11 @@ class Answers(NamedTuple):
 def answers(model: Model, compiled: Compiled, stops: Instants, last: int, success: bool) -> Answers:
     """Planned up to a `last` phase. Unless `success` is wanted, a tiny one may lack its digits."""
     chances = chances_of(model, stops)
+    if len(stops.phase) == 1 and (small := compiled.planner.tabulation(int(stops.phase[0]))):
+        return Answers(small.outcomes(chances)[:, :, 0], False)
     networks = has_networks(compiled.circuit)
-    patient = networks or model.features or memory_limit() > 4 * GIB
+    foreseen = networks and not _networks_cross(compiled)
+    patient = foreseen or model.features or memory_limit() > 4 * GIB
     with _Pruned(compiled, chances, stops, success) as pruned, compiled.within_budget():
         try:
             solver = compiled.planner.solver(last, math.inf if patient else _MOST_NODES)
@@ -76,6 +81,19 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
         stop = pruned.latest
         t = float(model.timeline.changes[stops.phase[stop]] + stops.elapsed[stop])
         raise _with_bounds(model, compiled, refusal, pruned.found[stop], t)
+
+
+def _networks_cross(compiled: Compiled) -> bool:
+    """Whether phases have different large networks of the same units. Their states multiply."""
+    circuit = compiled.circuit
+    met: dict[int, list[int]] = {}
+    for root in set(compiled.roots):
+        gates = ((node, circuit.gates.get(node)) for node in sorted(circuit.conjuncts(root)))
+        nets = [n for n, gate in gates if isinstance(gate, Net) and len(gate.inputs) > _LARGE_NET]
+        units = frozenset[int]().union(*set(map(circuit.support, nets)))
+        if any(met.setdefault(unit, nets) != nets for unit in units):
+            return True
+    return False
 
 
 def _is_slow(route: Route, last: int, seconds: float) -> bool:
@@ -119,7 +137,8 @@ class _Pruned(ExitStack):
     def suffices(self, least_effort: float) -> bool:
         def effort(best: Enclosure) -> float:
             worth = [seconds for gap, seconds in _WORTH if best.gap <= gap * best.fails]
-            return max(least_effort, _AT_FIRST, *worth)
+            unknown = _FOR_ANY_BOUNDS if least_effort and best.gap >= 1 else 0
+            return max(least_effort, unknown, _AT_FIRST, *worth)
 
         while self._waiting:
             if (stop := self._waiting[-1]) not in self.found:

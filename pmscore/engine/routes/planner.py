@@ -17,6 +17,7 @@ from pmscore.engine.routes.modules import Modules
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.routes.solver import Solver
 from pmscore.engine.routes.subsystems import Subsystems
+from pmscore.engine.routes.tabulation import Tabulation, tabulation_of
 from pmscore.engine.structure.circuit import Circuit, Clause, Subsystem
 from pmscore.engine.structure.splitting import split
 
@@ -44,6 +45,7 @@ class Planner:
         self._solver: Solver | None = None
         self._last = -1  # the phase that the solver was planned up to
         self._looked_ahead = False
+        self._tabulated: tuple[int, Tabulation | None] = -1, None
 
     def until(self, last: int) -> Subsystem:
         """The mission up to the end of a phase."""
@@ -68,6 +70,12 @@ class Planner:
             if self._solver is None or self._last < last:
                 return self.plan(last, patience)
             return self._solver
+
+    def tabulation(self, last: int) -> Tabulation | None:
+        """What gives one answer in a phase sooner than a solver could be planned, if any does."""
+        if (known := self._tabulated)[0] != last:
+            known = self._tabulated = last, tabulation_of(self.circuit, self.roots[: last + 1])
+        return known[1]
 
     def _afresh(self, last: int) -> Solver:
         with self.budget.lock:

@@ -1,0 +1,185 @@
+"""The inner loops of a tabulation.
+
+Nodes are a circuit's, whose units have one mode. Gate g is true when `votes[g]` of the nodes
+inputs[starts[g]:starts[g + 1]] are. `asked` has, as bits, the phases in which a node is a clause.
+`parts` has a row (scope, count, own units...) for each subsystem, where the scope is bits for some
+of the `shared` units; like scopes are side by side. A state has a bit set for each failed unit.
+
+A history says of each unit of a scope in which phase it fails, or that it survives: it is a number
+with a digit for each, to the base of the phases plus one.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from pmscore.arrays import BoolArray, FloatArray, IntArray
+from pmscore.engine.kernel import inlined, kernel
+
+_SCOPE, _COUNT, _OWN = 0, 1, 2
+
+
+@kernel
+def tabulate(
+    votes: IntArray,
+    starts: IntArray,
+    inputs: IntArray,
+    asked: IntArray,
+    shared: IntArray,
+    parts: IntArray,
+    rows: IntArray,
+    steps: FloatArray,
+) -> FloatArray:
+    """The three outcomes. Unit u fails in a phase by steps[rows[u]], and lasts by the next row."""
+    phases, unmet = steps.shape[1], asked.copy()
+    total = _priors(shared, rows, steps)
+    alike = np.zeros((3, 0))
+    for part in range(len(parts)):
+        scope, own = parts[part, _SCOPE], parts[part, _COUNT]
+        units, n = np.empty(own + len(shared), np.int64), own
+        for bit in range(own):
+            units[bit] = parts[part, _OWN + bit]
+        for bit in range(len(shared)):
+            units[n] = shared[bit]
+            n += scope >> bit & 1
+        works = _truth(votes, starts, inputs, unmet, units[:n], phases)
+        outcomes = _carried(works, units[:own], n - own, rows, steps)
+        if part and scope == parts[part - 1, _SCOPE]:
+            for history in range(outcomes.shape[1]):
+                _join(outcomes, history, alike, history)
+        alike = outcomes
+        if part + 1 == len(parts) or scope != parts[part + 1, _SCOPE]:
+            within = _within(scope, len(shared), phases + 1)
+            for history in range(len(within)):
+                _join(total, history, alike, within[history])
+    assert not unmet.any(), "every clause is in some part"
+    sums = np.zeros(3)
+    for outcome in range(3):
+        for history in range(total.shape[1]):
+            sums[outcome] += total[outcome, history]
+    return sums
+
+
+@inlined
+def _priors(shared: IntArray, rows: IntArray, steps: FloatArray) -> FloatArray:
+    """The probability of each history of all the shared units, as outcomes that always work."""
+    phases, filled = steps.shape[1], 1
+    total = np.zeros((3, (phases + 1) ** len(shared)))
+    total[2, 0] = 1
+    fates = np.empty(phases + 1)
+    for unit in shared:
+        fates[phases] = 1
+        for phase in range(phases):
+            fates[phase] = fates[phases] * steps[rows[unit], phase]
+            fates[phases] *= steps[rows[unit] + 1, phase]
+        for fate in range(phases, -1, -1):
+            for history in range(filled):
+                total[2, fate * filled + history] = total[2, history] * fates[fate]
+        filled *= phases + 1
+    return total
+
+
+@inlined
+def _within(scope: int, count: int, base: int) -> IntArray:
+    """For each history of all the shared units, that of a scope."""
+    found, filled, weight = np.zeros(base**count, np.int64), 1, 1
+    for bit in range(count):
+        step = weight * (scope >> bit & 1)
+        for history in range(filled, filled * base):
+            found[history] = found[np.uint32(history - filled)] + step
+        filled, weight = filled * base, weight + step * (base - 1)
+    return found
+
+
+@inlined
+def _join(x: FloatArray, i: int, y: FloatArray, j: int) -> None:
+    """Column i of x becomes that and column j of y together, as by `chances.both`."""
+    x_alive, y_alive = x[1, i] + x[2, i], y[1, j] + y[2, j]
+    x[0, i] = x[0, i] * (y[0, j] + y_alive) + x_alive * y[0, j]
+    x[1, i] = x[1, i] * y_alive + x[2, i] * y[1, j]
+    x[2, i] *= y[2, j]
+
+
+@inlined
+def _truth(
+    votes: IntArray,
+    starts: IntArray,
+    inputs: IntArray,
+    unmet: IntArray,
+    units: IntArray,
+    phases: int,
+) -> BoolArray:
+    """(phases, states): whether the `unmet` clauses on just these units hold, which meets them."""
+    states, first = 1 << len(units), len(unmet) - len(votes)
+    works = np.ones((phases, states), np.bool_)
+    place = np.full(len(unmet), -1, np.int64)
+    for bit in range(len(units)):
+        place[units[bit] + 2] = bit
+    count = len(units)
+    for gate in range(len(votes)):
+        i = starts[gate]
+        while i < starts[gate + 1] and place[inputs[i]] >= 0:
+            i += 1
+        if i == starts[gate + 1]:
+            place[first + gate], count = count, count + 1
+    values = np.zeros((count, states), np.int32)
+    for node in range(len(unmet)):
+        if place[node] < 0:
+            continue
+        own = values[place[node]]
+        if node < first:
+            for state in range(states):
+                own[state] = ~state >> place[node] & 1
+        else:
+            for item in inputs[starts[node - first] : starts[node - first + 1]]:
+                other = values[place[item]]
+                for state in range(states):
+                    own[state] += other[state]
+            needed = votes[node - first]
+            for state in range(states):
+                own[state] = own[state] >= needed
+        for phase in range(phases):
+            if unmet[node] >> phase & 1:
+                for state in range(states):
+                    works[phase, state] &= own[state] > 0
+        unmet[node] = 0
+    return works
+
+
+@inlined
+def _carried(
+    works: BoolArray, units: IntArray, given: int, rows: IntArray, steps: FloatArray
+) -> FloatArray:
+    """(3, histories): a subsystem's outcomes, for each history of so many `given` units."""
+    phases, states = len(works), 1 << len(units)
+    histories = (phases + 1) ** given
+    mass, outcomes = np.zeros((states, histories)), np.zeros((3, histories))
+    failing = np.zeros((phases + 1, histories), np.int64)  # the given units that fail in a phase
+    for history in range(histories):
+        mass[0, history], digits = 1, history
+        for bit in range(given):
+            failing[digits % (phases + 1), history] |= states << bit
+            digits //= phases + 1
+    down = np.zeros(histories, np.uint32)
+    for phase in range(phases):
+        for bit in range(len(units)):
+            fail, survive = steps[rows[units[bit]], phase], steps[rows[units[bit]] + 1, phase]
+            flat, run = mass.reshape(-1), histories << bit
+            for start in range(0, len(flat), 2 * run):
+                working, failed = flat[start : start + run], flat[start + run : start + 2 * run]
+                for i in range(run):
+                    failed[i] += fail * working[i]
+                    working[i] *= survive
+        for history in range(histories):
+            down[history] |= np.uint32(failing[phase, history])
+        flags, lost = works[phase], outcomes[int(phase == phases - 1)]
+        for state in range(states):
+            own = mass[state]
+            for history in range(histories):
+                kept = own[history] * flags[np.uint32(state) + down[history]]
+                lost[history] += own[history] - kept
+                own[history] = kept
+    for state in range(states):
+        for history in range(histories):
+            outcomes[2, history] += mass[state, history]
+    return outcomes
