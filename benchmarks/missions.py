@@ -21,6 +21,7 @@ SIZES = {
     "mesh": ("16x1", "36x3", "64x3", "100x1", "144x1"),
 }
 PATIENCE = 40
+_TURNS = 5
 _SAMPLES, _LEVEL = 20_000, 0.9999
 
 
@@ -97,16 +98,26 @@ def _theirs(path: Path) -> tuple[float, float, float] | str:
 
 
 def seeds() -> None:
-    """A small mission, where Python's own time counts, and the peer's depends much on the seed."""
+    """A small mission, where Python's own time counts, and the peer's depends much on the seed.
+
+    The two take turns, so that a busy spell of the machine falls on both.
+    """
     warm_up()
     for seed in range(6):
         content = generate("spacecraft-64x6", seed)
+        ours, builds, theirs = [], [], []
         with tempfile.TemporaryDirectory() as folder:
             path = saved(content, Path(folder))
-            value, took = best_of(lambda: pmscore.load(path).unreliability())  # noqa: B023
-        runs = [timed(repyability_solver(content)) for _ in range(3)]
-        theirs, their_time = min(runs, key=lambda run: run[1])
-        check(f"seed {seed}", value, theirs)
+            for _ in range(_TURNS):
+                value, took = best_of(lambda: pmscore.load(path).unreliability())  # noqa: B023
+                solve, building = timed(lambda: repyability_solver(content))  # noqa: B023
+                expected, solving = timed(solve)
+                check(f"seed {seed}", value, expected)
+                ours.append(took)
+                builds.append(building)
+                theirs.append(solving)
         print(
-            f"spacecraft-64x6, seed {seed}: {seconds(took)}, {their_time / took:.1f} times as fast"
+            f"spacecraft-64x6, seed {seed}: {seconds(min(ours))}; RePyability takes "
+            f"{min(theirs) / min(ours):.1f} times that to solve, and "
+            f"{min(builds) / min(ours):.1f} to build its objects"
         )

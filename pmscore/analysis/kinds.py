@@ -3,23 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import TypeAlias
 
 from pmscore.model.model import MetaType, Model
 
-
-@dataclass(frozen=True)
-class Kind(MetaType):
-    """Part of a meta-type that is `renewed`, or `inspected`, as the same phases end."""
-
-    renewed: tuple[int, ...] = ()
-    inspected: tuple[int, ...] = ()
+Kind: TypeAlias = MetaType  # or the part of one that is renewed and inspected together
 
 
 def kinds_of(model: Model) -> list[Kind]:
     """Without replacement, they are the meta-types."""
     if not model.features.keys() & {"replace", "replace_failed"}:
-        return [Kind(**vars(meta)) for meta in model.meta_types]
+        return list(model.meta_types)
     lists = _phases_by_list(model.replaced), _phases_by_list(model.replaced_if_failed)
     kinds = []
     for meta in model.meta_types:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from itertools import repeat
 
 import numpy as np
 
@@ -21,12 +22,13 @@ class Ageing:
     def __init__(self, model: Model, kind: Kind, durations: FloatArray) -> None:
         self.model, self.kind = model, kind
         self.used = np.zeros((len(model.phases), 1))
-        self.used[list(kind.phases)] = 1
-        self.used[model.checks] = 0
+        self.used.put(kind.phases, 1)
+        if model.checks:
+            self.used[model.checks] = 0
         stress = model.stress_of(kind.type)[:, None]
         self.speed: FloatArray = np.maximum(self.used, kind.type.idle_speed) * stress
         self._clock = np.zeros((len(durations) + 1, durations.shape[1]))
-        np.cumsum(self.speed[: len(durations)] * durations, axis=0, out=self._clock[1:])
+        np.add.accumulate(self.speed[: len(durations)] * durations, out=self._clock[1:])
 
     def age(self, phase: IntArray | int, birth: IntArray | None = None) -> FloatArray:
         """As phases start, if it was new as `birth` started: by default, at its last renewal."""
@@ -98,9 +100,9 @@ def ageing_key(kind: Kind) -> Hashable:
     own, law = kind.type, kind.type.lifetime
     always_on = own.idle == "running" and isinstance(law, Law) and not is_fixed(law)
     uses = () if always_on else kind.phases, kind.share, kind.renewed
-    if not isinstance(law, Law) or not all(isinstance(v, float) for v in law.parameters.values()):
+    if not isinstance(law, Law) or own.stress or not isinstance(own.idle, str):
         return uses, id(own)
-    if own.stress or type(own.initial_age) is not float or not isinstance(own.idle, str):
+    if not all(map(isinstance, (own.initial_age, *law.parameters.values()), repeat(float))):
         return uses, id(own)
     return uses, own.idle, own.initial_age, law.dist, *law.parameters
 

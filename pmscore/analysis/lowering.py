@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import chain
 
 from pmscore.analysis.kinds import kinds_of
 from pmscore.engine.structure.circuit import SOURCE, TARGET, TRUE, Circuit, Vote
 from pmscore.engine.structure.network_reduction import add_network, add_terminals
-from pmscore.model.formula import Formula
+from pmscore.model.formula import Formula, Gate
 from pmscore.model.model import Model
 from pmscore.model.network import Network
 
@@ -26,7 +27,7 @@ class Lowering:
         self._working = {name: circuit.intact(unit) for name, unit in self.unit.items()}
         causes: dict[str, list[int]] = {}
         for meta in metas:
-            for name in self.unit.keys() & meta.strikes:
+            for name in filter(self.unit.__contains__, meta.strikes):
                 causes.setdefault(name, []).append(self._working[meta.components[0]])
         for name, nodes in causes.items():
             self._working[name] = circuit.all_of([self._working[name], *nodes])
@@ -39,33 +40,30 @@ class Lowering:
     def _formula(self, formula: Formula) -> int:
         if not formula.events:
             return TRUE
-        circuit = self.circuit
-        node = {
-            ~i: self._working[name] if mode is None else self.not_in_mode(name, mode)
-            for i, (name, mode) in enumerate(formula.events)
-        }
-        uses = Counter([item for gate in formula.gates for item in gate.inputs if item >= 0])
-        # An "and" or "or" that is used once waits here, as it may melt into its parent.
-        waiting: dict[int, tuple[bool, list[int]]] = {}
-        for index, (k, inputs) in enumerate(formula.gates):
-            n = len(inputs)
-            k = n - k + 1 if formula.fails else k
-            nodes: list[int] = []
-            for item in inputs:
-                if item in node:
-                    nodes.append(node[item])
-                    continue
-                is_and, inner = waiting.pop(item)
-                if k == (n if is_and else 1):
-                    if len(inner) > len(nodes):
-                        nodes, inner = inner, nodes
-                    nodes += inner
-                else:
-                    nodes.append(circuit.all_of(inner) if is_and else self._vote(1, inner))
-            if k in (1, n) and uses[index] == 1:
-                waiting[index] = k == n, nodes
+        circuit, working, gates = self.circuit, self._working, formula.gates
+        # An event's number is negative, so the events are at the end, last first.
+        node = [TRUE] * len(gates) + [
+            working[name] if mode is None else self.not_in_mode(name, mode)
+            for name, mode in reversed(formula.events)
+        ]
+        melting, made = _melting(gates), circuit.gates
+        melted: dict[int, list[int]] = {}
+        for index, (k, inputs) in enumerate(gates):
+            if melted and not melted.keys().isdisjoint(inputs):
+                lists = [melted.pop(item) if item in melted else [node[item]] for item in inputs]
+                nodes, *others = sorted(lists, key=len, reverse=True)
+                nodes += chain.from_iterable(others)
             else:
-                node[index] = circuit.all_of(nodes) if k == n else self._vote(k, nodes)
+                nodes = list(map(node.__getitem__, inputs))
+            k = len(inputs) - k + 1 if formula.fails else k
+            if index in melting:
+                melted[index] = nodes
+            elif k == len(inputs):
+                node[index] = circuit.at_least(len(nodes), nodes)
+            elif nodes and nodes[0] in made and nodes[-1] in made:
+                node[index] = self._vote(k, nodes)
+            else:
+                node[index] = circuit.at_least(k, nodes)
         return node[formula.top]
 
     def not_in_mode(self, name: str, mode: str) -> int:
@@ -109,3 +107,12 @@ class Lowering:
         joined = add_terminals(self.circuit, inputs, len(network.terminals), links)
         # Terminals that are linked directly need no component, and so fear no common cause.
         return joined if joined == TRUE else self.circuit.all_of([*common, joined])
+
+
+def _melting(gates: Sequence[Gate]) -> set[int]:
+    """Each "and" that only another "and" uses, and so can be a part of it; likewise each "or"."""
+    ands = {i: inputs for i, (k, inputs) in enumerate(gates) if k == len(inputs) > 1}
+    ors = {i: inputs for i, (k, inputs) in enumerate(gates) if k == 1 < len(inputs)}
+    found = [*(ands.keys() & chain(*ands.values())), *(ors.keys() & chain(*ors.values()))]
+    uses = Counter(chain.from_iterable(gate.inputs for gate in gates)) if found else {}
+    return {item for item in found if uses[item] == 1}

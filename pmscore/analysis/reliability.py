@@ -25,6 +25,8 @@ _LEAST_POINTS = 8  # within a short phase, so that a plot that zooms in still sh
 
 def at_instants(solve: Callable[[Instants], FloatArray], at: Instants, most: int) -> FloatArray:
     """Outcomes (3, instants) from a solver that takes at most so many stops, in phase order."""
+    if len(at.phase) == 1 and at.phase[0] >= 0:
+        return solve(at)
     outcomes = np.zeros((3, len(at.phase)))
     outcomes[WORKS] = 1
     order = np.argsort(at.phase, kind="stable")

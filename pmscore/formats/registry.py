@@ -6,6 +6,7 @@ import importlib
 import inspect
 import os
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -86,14 +87,20 @@ def check_writer(path: Path) -> None:
 
 
 def module_for(job: str, path: Path) -> str:
-    modules: dict[str, str] = {}
-    for entry in _FORMATS:
-        for extension in entry.extensions.split() if job in entry.jobs.split() else ():
-            modules.setdefault(extension, entry.module)
+    modules = _modules_for(job)
     if path.suffix.lower() not in modules:
         fault = f'"{path.suffix}" is not known' if path.suffix else "is missing"
         raise ModelError(f"{path}: the extension {fault}; {_PURPOSES[job]} {', '.join(modules)}")
     return modules[path.suffix.lower()]
+
+
+@cache
+def _modules_for(job: str) -> dict[str, str]:
+    modules: dict[str, str] = {}
+    for entry in _FORMATS:
+        for extension in entry.extensions.split() if job in entry.jobs.split() else ():
+            modules.setdefault(extension, entry.module)
+    return modules
 
 
 def _function(job: str, path: Path) -> Any:

@@ -70,6 +70,8 @@ def check_branches(schedule: Sequence[Step], branches: Sequence[Branch]) -> None
             if name not in names:
                 cause = f"{unknown('branch', name, names)}; add it under [[branches]]"
                 raise ModelError(cause).at("otherwise").at(f'phase "{phase.name}"')
+    if not branches:
+        return
     leads = {branch.name: {name for _, name in _deciding(branch.phases)} for branch in branches}
     depth: dict[str, int] = {}
     try:

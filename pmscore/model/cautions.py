@@ -49,6 +49,9 @@ def _of_ageing(model: Model, kind: ComponentType) -> Iterator[str]:
 
 
 def _of_waiting(model: Model, kind: ComponentType) -> Iterator[str]:
+    plain = isinstance(kind.idle, str) and kind.redundancy == "active"
+    if plain and kind.dormant is None and not kind.start_failure:
+        return
     uses = {len(model.written_uses[name]) for name in kind.components} - {0}
     if not uses:
         return

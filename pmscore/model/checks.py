@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 from collections import Counter
+from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from pmscore.errors import ModelError, listed, located, unknown
@@ -77,9 +78,10 @@ def check_parts(model: Model) -> None:
         if isinstance(phase.structure, Formula):
             _check_modes(model, phase, phase.structure)
     for kind in model.types:
-        with located(f'type "{kind.name}"'):
-            _check_phase_names(model, kind)
-            _check_units(model, *kind.lifetimes, kind.repair)
+        if kind.stress or kind.per_phase or kind.repair_in or model.time_unit:
+            with located(f'type "{kind.name}"'):
+                _check_phase_names(model, kind)
+                _check_units(model, *kind.lifetimes, kind.repair)
     for phase in model.written:
         if isinstance(phase.structure, Formula) and phase.structure.standbys:
             _check_can_wait(model, phase, phase.structure)
@@ -88,9 +90,9 @@ def check_parts(model: Model) -> None:
 
 
 def _check_known(model: Model, phase: Phase) -> None:
-    for name in phase.components:
-        if name not in model.type_of:
-            raise phase.error_at(name, _unknown_component(model, phase, name))
+    if not model.scope.components.issuperset(phase.components):
+        name = next(name for name in phase.components if name not in model.type_of)
+        raise phase.error_at(name, _unknown_component(model, phase, name))
     if not isinstance(phase.structure, Formula):
         # A graph's terminal may be a vertex that can fail in another phase.
         labels = () if phase.structure.terminals and phase.from_graph else phase.structure.ends
@@ -162,7 +164,7 @@ def _check_can_wait(model: Model, phase: Phase, formula: Formula) -> None:
 
 
 def _check_modes(model: Model, phase: Phase, formula: Formula) -> None:
-    for name, mode in formula.events:
+    for name, mode in filter(itemgetter(1), formula.events):
         if mode is not None and mode not in (kind := model.type_of[name]).modes:
             owner = f'type "{kind.name}" of "{name}"'
             raise phase.error_at(mode, unknown("mode", mode, kind.modes), owner)

@@ -51,7 +51,7 @@ class Formula:
 
     @cached_property
     def components(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([component for component, _ in self.events]))
+        return tuple(dict(self.events))
 
     @cached_property
     def is_settled(self) -> bool:
@@ -153,7 +153,13 @@ class FormulaBuilder:
         self.dual = False
 
     def event(self, component: str, mode: str | None = None) -> int:
-        return self._events.setdefault((component, mode), ~len(self._events))
+        events = self._events
+        return events.setdefault((component, mode), ~len(events))
+
+    def components(self, names: Iterable[str]) -> list[int]:
+        """The `event` of each."""
+        events = self._events
+        return [events.setdefault((name, None), ~len(events)) for name in names]
 
     def at_least(self, k: int, inputs: Iterable[int]) -> int:
         """A gate, for k from 1 to the number of inputs."""
@@ -217,5 +223,5 @@ def as_sets(key: str, value: object) -> list[list[str]]:
 def from_sets(sets: list[list[str]], *, fails: bool) -> Formula:
     """The formula that is true when all of some set are: path sets, or with `fails` cut sets."""
     builder = FormulaBuilder()
-    terms = [builder.all_of([builder.event(name) for name in names]) for names in sets]
+    terms = [builder.all_of(builder.components(names)) for names in sets]
     return builder.finish(builder.at_least(1, terms), fails=fails)

@@ -55,7 +55,7 @@ class Scope:
 
     @cached_property
     def components(self) -> frozenset[str]:
-        return frozenset(name for members in self.types.values() for name in members.components)
+        return frozenset[str]().union(*(members.components for members in self.types.values()))
 
     @cached_property
     def texts(self) -> dict[str, Text]:
@@ -170,6 +170,7 @@ class _Parser:
         tokens, known, scope = text.tokens, self.known, self._scope
         at_least, event = self.builder.at_least, self.builder.event
         seen: dict[str, int] = {}
+        plain = not scope and not known  # every name is a component
         outer: list[_Bracket] = []
         bracket = _Bracket(0)
         factors, i = bracket.factors, 0
@@ -177,15 +178,32 @@ class _Parser:
             # An operand, after any opening brackets.
             token = tokens[i]
             after = tokens[i + 1] if token else ""
-            if token in seen and after not in _OPENING:
-                factors.append(seen[token])
+            if after not in _OPENING and (token in seen or (plain and token.isidentifier())):
+                if (item := seen.get(token)) is None:
+                    item = seen[token] = event(token)
+                if after == "&":
+                    factors.append(item)
+                elif after == "|" and not factors:
+                    bracket.terms.append(item)
+                elif after == "," and bracket.function and not factors and not bracket.terms:
+                    bracket.arguments.append(item)
+                else:
+                    factors.append(item)
+                    after = ""
+                if after:
+                    i += 2
+                    continue
             elif token == "(" or (after == "(" and token.lower() in _FUNCTIONS):
                 if len(outer) >= MAX_NESTING:
                     raise LimitError(f"{key} nests over {MAX_NESTING:,} brackets deep; flatten it")
-                outer.append(bracket)
-                bracket, i = (_Bracket(i), i + 1) if token == "(" else _open(text, i, key)
-                factors = bracket.factors
-                continue
+                if plain and (flat := self._flat(tokens, i)):
+                    item, i = flat
+                    factors.append(item)
+                else:
+                    outer.append(bracket)
+                    bracket, i = (_Bracket(i), i + 1) if token == "(" else _open(text, i, key)
+                    factors = bracket.factors
+                    continue
             elif (name := token if token.isidentifier() else name_in(token)) is None:
                 raise text.error(i, _unexpected(token, "a component"))
             elif after == "[":
@@ -226,6 +244,26 @@ class _Parser:
                 factors = bracket.factors
                 factors.append(item)
             i += 1
+
+    def _flat(self, tokens: list[str], i: int) -> tuple[int, int] | None:
+        """The gate and the end of a bracket of components with one sign between them all.
+
+        Most are of that kind. Any other, or a faulty one, is left to be read token by token.
+        """
+        vote = tokens[i] == "atleast" and _COUNT.fullmatch(tokens[i + 2]) and tokens[i + 3] == ","
+        first = end = i + (4 if vote else 1)
+        if not (vote or tokens[i] == "(") or not tokens[first].isidentifier():
+            return None
+        sign = tokens[first + 1]
+        while tokens[end + 1] == sign and sign and tokens[end + 2].isidentifier():
+            end += 2
+        names = tokens[first : end + 1 : 2]
+        k = int(tokens[i + 2]) if vote else 1 if sign == "|" else len(names)
+        if tokens[end + 1] != ")" or sign not in ((",",) if vote else ("&", "|")):
+            return None
+        if not 1 <= k <= len(names):
+            return None
+        return self.builder.at_least(k, self.builder.components(names)), end + 1
 
     def _is_type(self, name: str) -> bool:
         scope = self._scope

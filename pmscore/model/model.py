@@ -44,6 +44,8 @@ class MetaType:
 
     A cause has the components that it `strikes`, and a `type` of its own that holds its law.
     `share` is the part of the type's hazard that is left, or given, to it by a beta factor.
+    Only the engine's kinds, which split it further, say as which phases end it is `renewed`, or
+    `inspected`.
     """
 
     type: ComponentType
@@ -51,6 +53,8 @@ class MetaType:
     phases: tuple[int, ...]
     strikes: tuple[str, ...] = ()
     share: float = 1.0
+    renewed: tuple[int, ...] = ()
+    inspected: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -173,7 +177,7 @@ class Model:
     @cached_property
     def named(self) -> frozenset[str]:
         """The components that some phase or go condition names, on any branch."""
-        return frozenset(name for phase in self.written for name in phase.components)
+        return frozenset[str]().union(*(phase.components for phase in self.written))
 
     @cached_property
     def phase_count(self) -> int:
@@ -212,9 +216,10 @@ class Model:
     def _naming(self, phases: Iterable[Phase]) -> dict[str, tuple[str, ...]]:
         uses: dict[str, list[str]] = {name: [] for name in self.type_of}
         for phase in phases:
+            own = phase.name
             for name in phase.components:
-                uses[name].append(phase.name)
-        return {name: tuple(phases) for name, phases in uses.items()}
+                uses[name].append(own)
+        return dict(zip(uses, map(tuple, uses.values()), strict=True))
 
     # The passes
 
@@ -240,7 +245,7 @@ class Model:
         return {name: tuple(indices) for name, indices in found.items()}
 
     def _passes_of(self, stated: Iterable[str]) -> tuple[int, ...]:
-        return tuple(sorted(chain.from_iterable(self._passes[name] for name in stated)))
+        return tuple(sorted(chain.from_iterable(map(self._passes.__getitem__, stated))))
 
     def passes(self, name: str) -> tuple[int, ...]:
         """The positions in `phases` of a stated phase's passes, or of all within a cycle."""
@@ -339,15 +344,18 @@ class Model:
     @cached_property
     def meta_types(self) -> tuple[MetaType, ...]:
         """In the order of the types and their components, then the causes. None is unused."""
-        found, causes = [], []
+        found, causes, uses = [], [], self.stated_uses
+        passes: dict[tuple[str, ...], tuple[int, ...]] = {}
         for kind in self.types:
             split: dict[tuple[str, ...], list[str]] = {}
             for name in kind.components:
-                split.setdefault(self.stated_uses[name], []).append(name)
+                split.setdefault(uses[name], []).append(name)
             split.pop((), None)
             beta = kind.beta_factor or 0.0
-            for names in split.values():
-                found.append(MetaType(kind, tuple(names), self.uses[names[0]], share=1 - beta))
+            for stated, names in split.items():
+                if stated not in passes:
+                    passes[stated] = self._passes_of(stated)
+                found.append(MetaType(kind, tuple(names), passes[stated], (), 1 - beta))
             if beta and split:
                 ageing = ("lifetime", "stress", "per_phase", "clock", "idle", "initial_age")
                 shared = {key: value for key, value in kind.given().items() if key in ageing}

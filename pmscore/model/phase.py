@@ -172,9 +172,10 @@ class Phase:
         """Whether its text must be read again, to find what its names stand for."""
         if self._scope is not None:
             return self._scope is not scope
-        if not self._texts() or not isinstance(self.structure, Formula):
+        if not isinstance(formula := self.structure, Formula):
             return False
-        return not (self.structure.is_settled and scope.components.issuperset(self.components))
+        settled = formula.is_settled and scope.components.issuperset(formula.components)
+        return not settled and bool(self._texts())
 
     def as_pass(self, passes: tuple[int, ...]) -> Phase:
         """One run of a resolved phase. It names components alone, so it serves in any mission."""

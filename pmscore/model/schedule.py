@@ -111,14 +111,15 @@ def duration_of(steps: Sequence[Step]) -> float:
     return sum(step.repeat * step.duration for step in steps)
 
 
-def steps_in(steps: Sequence[Step]) -> Iterator[Step]:
+def steps_in(steps: Sequence[Step]) -> list[Step]:
     """Every cycle and phase as stated, each cycle before its own, and each go condition."""
+    found: list[Step] = []
     for step in steps:
         if isinstance(step, Cycle):
-            yield step
-            yield from steps_in(step.phases)
+            found += step, *steps_in(step.phases)
         else:
-            yield from parts_of(step)
+            found += parts_of(step) if step.check else (step,)
+    return found
 
 
 def phases_in(steps: Sequence[Step]) -> list[Phase]:

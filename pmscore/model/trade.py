@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Mapping
+from itertools import product
 from typing import Any
 
 from pmscore.errors import ModelError
@@ -30,6 +31,7 @@ PARAMETERS: Mapping[str, Mapping[str, str]] = {
 }
 OWN_PARAMETERS = ("rate", "mean", "shape", "scale", "meanlog", "sdlog", "failure", "reliability")
 ALL_PARAMETERS = (*OWN_PARAMETERS, *{name: 0 for names in PARAMETERS.values() for name in names})
+_PLAIN_ENTRIES = frozenset([("dist", str), *product(OWN_PARAMETERS, (int, float))])
 TIMED = ("rate", "mean", "scale", "shift")
 RATE_UNITS = {"fit": "FIT", "fits": "FIT", "fpmh": "FPMH"}
 _MISPLACED = {
@@ -103,7 +105,5 @@ def is_plain(law: object) -> bool:
         type(law) is dict
         and type(dist := law.get("dist")) is str
         and dist in PARAMETERS
-        and all(
-            k == "dist" or (k in OWN_PARAMETERS and type(v) in (int, float)) for k, v in law.items()
-        )
+        and _PLAIN_ENTRIES.issuperset(zip(law, map(type, law.values()), strict=True))
     )

@@ -72,7 +72,7 @@ def within(value: Uncertain, what: str, least: float, most: float, above: bool =
 
 def as_share(value: object, what: str) -> float:
     """A number from 0 to 1, which may be uncertain."""
-    if isinstance(value, Mapping):
+    if type(value) is not float and isinstance(value, Mapping):  # the second test is slow
         value = as_uncertain(value, what)
     if isinstance(value, Uncertain):
         return within(value, what, 0, 1)

@@ -22,7 +22,7 @@ FEWEST_UNITS, _MOST_UNITS = 24, 512
 _MOST_PHASES = 60  # they are the bits of a word
 _FEWEST_PARTS, _WIDEST, _MOST_SHARED = 3, 12, 6
 # In inner steps: what a planned route costs for a subsystem, and what is not worth improving on.
-_PLANNED_PART, _GOOD_PART = 2e6, 2e5
+_PLANNED_PART, _GOOD_PART = 1e6, 5e4
 
 
 class _Split(NamedTuple):
@@ -42,6 +42,7 @@ class Tabulation(NamedTuple):
     asked: IntArray
     shared: IntArray
     parts: IntArray
+    members: IntArray
     work: float
 
     def outcomes(self, chances: Chances) -> FloatArray:
@@ -62,7 +63,7 @@ def tabulation_of(circuit: Circuit, roots: Sequence[int]) -> Tabulation | None:
     if circuit.dynamics or max(circuit.modes) > 1 or {*map(type, gates)} != {Vote}:
         return None
     votes, inputs = zip(*gates, strict=True)
-    supports = [0, 0, *(1 << unit for unit in range(n))]
+    supports = [0, 0, *[1 << unit for unit in range(n)]]
     for items in inputs:
         support = 0
         for item in items:
@@ -76,20 +77,22 @@ def tabulation_of(circuit: Circuit, roots: Sequence[int]) -> Tabulation | None:
     if (split := _best_split(scopes, len(roots))) is None:
         return None
     shared = _members(split.shared)
-    parts = np.full((len(split.parts) + 1, _WIDEST + 2), -1, np.int64)
-    # The last part takes the clauses that are on shared units alone, and that no other has.
-    ordered = sorted(split.parts, key=split.shared.__and__)
-    for row, part in zip(parts, [*ordered, split.shared], strict=True):
-        own = _members(part & ~split.shared)
-        scope = sum(1 << bit for bit, unit in enumerate(shared) if part >> unit & 1)
-        row[: 2 + len(own)] = scope, len(own), *own
+    # Clauses on shared units alone make a part of their own, unless some other part has those.
+    loose = [s for s in scopes if not s & ~split.shared and all(s & ~part for part in split.parts)]
+    parts = sorted([*split.parts, *loose], key=split.shared.__and__)
+    own = [_members(part & ~split.shared) for part in parts]
+    layout = [
+        (sum([1 << bit for bit, unit in enumerate(shared) if part >> unit & 1]), len(units))
+        for part, units in zip(parts, own, strict=True)
+    ]
     return Tabulation(
         np.array(votes, np.int64),
         np.fromiter(accumulate(map(len, inputs), initial=0), np.int64),
         np.fromiter(chain.from_iterable(inputs), np.int64),
         np.array(asked, np.int64),
         np.array(shared, np.int64),
-        parts,
+        np.array(layout, np.int64),
+        np.fromiter(chain.from_iterable(own), np.int64),
         split.work,
     )
 
@@ -110,18 +113,20 @@ def _splits(scopes: list[int], phases: int) -> Iterator[_Split]:
     if max(map(int.bit_count, scopes), default=_WIDEST + 1) > _WIDEST:
         return
     shared, parts = 0, _merged(scopes, 0)
-    met: dict[int, int] = {}
-    while True:
-        yield _Split(_work(parts, shared, phases), shared, parts)
-        largest = max(parts, key=lambda part: (part & ~shared).bit_count(), default=0)
-        if shared.bit_count() == _MOST_SHARED or not (own := largest & ~shared):
+    met: dict[int, int] = {}  # by a unit's bit, the units that share a clause with it
+    while parts:
+        if max(map(int.bit_count, parts)) <= _WIDEST:
+            yield _Split(_work(parts, shared, phases), shared, parts)
+        own = max([part & ~shared for part in parts], key=int.bit_count)
+        if shared.bit_count() == _MOST_SHARED:
             return
         within = [scope for scope in scopes if scope & own]
         for scope in () if own & -own in met else within:
-            for unit in _members(scope):
-                met[1 << unit] = met.get(1 << unit, 0) | scope
-        shared |= max((bit for bit in met if bit & own), key=lambda bit: met[bit].bit_count())
-        parts = [part for part in parts if part != largest] + _merged(within, shared)
+            rest = scope
+            while bit := rest & -rest:
+                met[bit], rest = met.get(bit, 0) | scope, rest ^ bit
+        shared |= max([(others.bit_count(), bit) for bit, others in met.items() if bit & own])[1]
+        parts = [part for part in parts if not part & own] + _merged(within, shared)
 
 
 def _merged(scopes: list[int], shared: int) -> list[int]:
@@ -140,12 +145,10 @@ def _merged(scopes: list[int], shared: int) -> list[int]:
 
 
 def _work(parts: list[int], shared: int, phases: int) -> float:
-    work = (phases + 1.0) ** shared.bit_count() * (phases + 4 * len({p & shared for p in parts}))
+    work = (phases + 1.0) ** shared.bit_count() * 4 * (shared.bit_count() + len(parts))
     for part in parts:
-        if part.bit_count() > _WIDEST:
-            return float("inf")
         own, histories = (part & ~shared).bit_count(), (phases + 1) ** (part & shared).bit_count()
-        work += 2**own * max(histories, 4) * phases * (own + 2)
+        work += 2**own * histories * phases * (own + 2) / (1 + (part & shared).bit_count())
     return work
 
 

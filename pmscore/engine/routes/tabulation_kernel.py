@@ -2,8 +2,9 @@
 
 Nodes are a circuit's, whose units have one mode. Gate g is true when `votes[g]` of the nodes
 inputs[starts[g]:starts[g + 1]] are. `asked` has, as bits, the phases in which a node is a clause.
-`parts` has a row (scope, count, own units...) for each subsystem, where the scope is bits for some
-of the `shared` units; like scopes are side by side. A state has a bit set for each failed unit.
+`parts` has a row (scope, count) for each subsystem: bits for some of the `shared` units, and how
+many of `members`, in turn, are its own. Like scopes are side by side. A state has a bit set for
+each unit that has failed.
 
 A history says of each unit of a scope in which phase it fails, or that it survives: it is a number
 with a digit for each, to the base of the phases plus one.
@@ -16,7 +17,7 @@ import numpy as np
 from pmscore.arrays import BoolArray, FloatArray, IntArray
 from pmscore.engine.kernel import inlined, kernel
 
-_SCOPE, _COUNT, _OWN = 0, 1, 2
+_SCOPE, _COUNT = 0, 1
 
 
 @kernel
@@ -27,18 +28,20 @@ def tabulate(
     asked: IntArray,
     shared: IntArray,
     parts: IntArray,
+    members: IntArray,
     rows: IntArray,
     steps: FloatArray,
 ) -> FloatArray:
     """The three outcomes. Unit u fails in a phase by steps[rows[u]], and lasts by the next row."""
     phases, unmet = steps.shape[1], asked.copy()
     total = _priors(shared, rows, steps)
-    alike = np.zeros((3, 0))
+    alike, first = np.zeros((3, 0)), 0
     for part in range(len(parts)):
         scope, own = parts[part, _SCOPE], parts[part, _COUNT]
         units, n = np.empty(own + len(shared), np.int64), own
         for bit in range(own):
-            units[bit] = parts[part, _OWN + bit]
+            units[bit] = members[first + bit]
+        first += own
         for bit in range(len(shared)):
             units[n] = shared[bit]
             n += scope >> bit & 1
@@ -152,34 +155,43 @@ def _carried(
 ) -> FloatArray:
     """(3, histories): a subsystem's outcomes, for each history of so many `given` units."""
     phases, states = len(works), 1 << len(units)
-    histories = (phases + 1) ** given
-    mass, outcomes = np.zeros((states, histories)), np.zeros((3, histories))
-    failing = np.zeros((phases + 1, histories), np.int64)  # the given units that fail in a phase
-    for history in range(histories):
-        mass[0, history], digits = 1, history
-        for bit in range(given):
-            failing[digits % (phases + 1), history] |= states << bit
-            digits //= phases + 1
-    down = np.zeros(histories, np.uint32)
+    most = (phases + 1) ** given
+    mass, outcomes = np.zeros(most * states), np.zeros((3, most))
+    mass[0] = 1
+    before, down = np.zeros(most, np.int64), np.zeros(most, np.int64)
+    # The histories are told apart only as far as they have gone, so the base grows with the phase.
     for phase in range(phases):
         for bit in range(len(units)):
             fail, survive = steps[rows[units[bit]], phase], steps[rows[units[bit]] + 1, phase]
-            flat, run = mass.reshape(-1), histories << bit
-            for start in range(0, len(flat), 2 * run):
-                working, failed = flat[start : start + run], flat[start + run : start + 2 * run]
-                for i in range(run):
-                    failed[i] += fail * working[i]
-                    working[i] *= survive
-        for history in range(histories):
-            down[history] |= np.uint32(failing[phase, history])
-        flags, lost = works[phase], outcomes[int(phase == phases - 1)]
-        for state in range(states):
-            own = mass[state]
-            for history in range(histories):
-                kept = own[history] * flags[np.uint32(state) + down[history]]
-                lost[history] += own[history] - kept
-                own[history] = kept
-    for state in range(states):
-        for history in range(histories):
-            outcomes[2, history] += mass[state, history]
+            for pair in range((phase + 1) ** given * states >> 1):
+                at = pair + (pair >> bit << bit)
+                working = mass[np.uint32(at)]
+                mass[np.uint32(at + (1 << bit))] += fail * working
+                mass[np.uint32(at)] = survive * working
+        # Each comes from one that is no later in the list, so the last is made first.
+        for history in range(_branched(before, down, given, phase, states) - 1, -1, -1):
+            source, start = before[history] * states, history * states
+            lost = kept = 0.0
+            for state in range(states):
+                here = mass[np.uint32(source + state)]
+                stays = here * works[phase, np.uint32(down[history] + state)]
+                mass[np.uint32(start + state)] = stays
+                lost, kept = lost + (here - stays), kept + stays
+            earlier = outcomes[0, before[history]] + outcomes[1, before[history]]
+            outcomes[0, history], outcomes[1, history], outcomes[2, history] = earlier, lost, kept
     return outcomes
+
+
+@inlined
+def _branched(before: IntArray, down: IntArray, given: int, phase: int, states: int) -> int:
+    """Count the histories to a phase's end. Each has its history `before`, and its units `down`."""
+    filled = weight = 1
+    before[0] = down[0] = 0
+    for bit in range(given):
+        for digit in range(phase + 1, -1, -1):
+            for history in range(filled):
+                at = np.uint32(digit * filled + history)
+                before[at] = before[history] + min(digit, phase) * weight
+                down[at] = down[history] + (digit <= phase) * (states << bit)
+        filled, weight = filled * (phase + 2), weight * (phase + 1)
+    return filled

@@ -88,11 +88,12 @@ class Circuit:
         if nodes and nodes[0] <= TRUE:
             k -= nodes.count(TRUE)
             nodes = [node for node in nodes if node > TRUE]
-        if not 0 < k <= len(nodes):
+        if not 0 < k <= (n := len(nodes)):
             return TRUE if k <= 0 else FALSE
-        if k in (1, len(nodes)) and len(distinct := set(nodes)) < len(nodes):
+        if k in (1, n) and len(distinct := set(nodes)) < n:
             k, nodes = 1 if k == 1 else len(distinct), sorted(distinct)
-        return nodes[0] if len(nodes) == 1 else self.add(Vote(k, tuple(nodes)))
+        # A named tuple's own constructor runs in Python, and takes three times as long.
+        return nodes[0] if len(nodes) == 1 else self.add(tuple.__new__(Vote, (k, tuple(nodes))))
 
     def add(self, gate: Vote | Net) -> int:
         number = self.numbers.setdefault(gate, self._next)

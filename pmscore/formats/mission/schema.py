@@ -97,7 +97,7 @@ def model_from_dict(content: object, folder: Path) -> Model:
     types = given.get("components", given.get("types", ()))
     if "components" in given or isinstance(types, str | os.PathLike) or hasattr(types, "columns"):
         types = _parts(types, folder, unit, [*schedule, *aside], gates)
-    own_idle = _stating_idle(types)
+    own_idle = _stating_idle(types) if imports else set()
     names = GraphNames(phases)
     types, causes = names.types(_types(types, imports)), names.causes(causes)
     schedule, imports = list(mapped(schedule, names.phase)), list(map(names.imported, imports))
