@@ -43,13 +43,9 @@ def chances_of(
     with np.errstate(all="ignore"):
         for indices in alike.values():
             ageing = Ageing(model, kinds[indices[0]], length[:n])
-            types = {id(kinds[index].type): kinds[index].type for index in indices}
-            rows = layout[indices[0]].modes + 1
-            own = np.empty((rows, len(types), len(phase), cases))
-            ageing.fill_alike(own, list(types.values()), phase, ageing.age(phase), length)
-            place = {key: i for i, key in enumerate(types)}
-            at = np.add.outer(np.arange(rows), [layout[index].first for index in indices])
-            values[at] = own[:, [place[id(kinds[index].type)] for index in indices]]
+            steps = ageing.alike([kinds[index].type for index in indices], phase, length)
+            for index, own in zip(indices, steps, strict=True):
+                values[layout[index].rows] = own
     of_unit = [index for index, kind in enumerate(kinds) for _ in kind.components]
     kinetics = None
     if model.features:

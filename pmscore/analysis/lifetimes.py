@@ -49,24 +49,27 @@ class Ageing:
         with located(f'{"common cause" if kind.strikes else "type"} "{kind.type.name}"'):
             self._fill(out, phase, age, self.speed[phase] * length)
 
-    def fill_alike(
-        self,
-        out: FloatArray,
-        types: Sequence[ComponentType],
-        phase: IntArray,
-        age: FloatArray,
-        length: FloatArray,
-    ) -> None:
-        """`fill`, with a second axis for the types of the kinds that have its `ageing_key`."""
-        if len(types) == 1:
-            return self.fill(out[:, 0], phase, age, length)
-        laws = [kind.lifetime for kind in types if isinstance(kind.lifetime, Law)]
-        columns = np.array([list(law.parameters.values()) for law in laws], float).T
-        law = Law(
-            laws[0].dist, dict(zip(laws[0].parameters, columns[..., None, None], strict=True))
-        )
+    def alike(
+        self, types: Sequence[ComponentType], phase: IntArray, length: FloatArray
+    ) -> list[FloatArray]:
+        """What `fill` gives from the phases' starts, for kinds that have its `ageing_key`."""
+        age = self.age(phase)
+        if not _is_plain(own := self.kind.type):
+            out = np.empty(((len(own.modes) or 1) + 1, *length.shape))
+            self.fill(out, phase, age, length)
+            return [out] * len(types)
+        families: dict[Hashable, dict[int, Law]] = {}
+        for kind in types:
+            law = kind.lifetime
+            assert isinstance(law, Law)
+            families.setdefault((law.dist, *law.parameters), {})[id(kind)] = law
         span = self._exposed(phase, self.speed[phase] * length)
-        return _apply(out, law, age, span, self.used[phase], self.kind.share)
+        found: dict[int, FloatArray] = {}
+        for laws in families.values():
+            out = np.empty((2, len(laws), *length.shape))
+            _apply(out, _stacked([*laws.values()]), age, span, self.used[phase], self.kind.share)
+            found.update(zip(laws, out.swapaxes(0, 1), strict=True))
+        return [found[id(kind)] for kind in types]
 
     def _exposed(self, phase: IntArray, span: FloatArray) -> FloatArray:
         return span * self.used[phase] if self.kind.type.idle == "shielded" else span
@@ -96,15 +99,24 @@ class Ageing:
 
 
 def ageing_key(kind: Kind) -> Hashable:
-    """The same for kinds that differ at most in the plain numbers of their one lifetime."""
+    """The same for kinds that age alike, and differ at most in their one plain lifetime."""
     own, law = kind.type, kind.type.lifetime
     always_on = own.idle == "running" and isinstance(law, Law) and not is_fixed(law)
     uses = () if always_on else kind.phases, kind.share, kind.renewed
-    if not isinstance(law, Law) or own.stress or not isinstance(own.idle, str):
-        return uses, id(own)
-    if not all(map(isinstance, (own.initial_age, *law.parameters.values()), repeat(float))):
-        return uses, id(own)
-    return uses, own.idle, own.initial_age, law.dist, *law.parameters
+    return (uses, always_on, own.idle, own.initial_age) if _is_plain(own) else (uses, id(own))
+
+
+def _is_plain(own: ComponentType) -> bool:
+    """Whether it has one lifetime and no stress, with numbers where a study would have arrays."""
+    if not isinstance(law := own.lifetime, Law) or own.stress or not isinstance(own.idle, str):
+        return False
+    return all(map(isinstance, (own.initial_age, *law.parameters.values()), repeat(float)))
+
+
+def _stacked(laws: Sequence[Law]) -> Law:
+    """Laws with the same parameters as one, whose hazard has a first axis for them."""
+    columns = np.array([[*law.parameters.values()] for law in laws], float).T
+    return Law(laws[0].dist, dict(zip(laws[0].parameters, columns[..., None, None], strict=True)))
 
 
 def hazard_met(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:

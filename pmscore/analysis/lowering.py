@@ -24,7 +24,8 @@ class Lowering:
         kinds = [kind for kind, meta in enumerate(metas) for _ in meta.components]
         self.modes = [tuple(metas[kind].type.modes) for kind in kinds]
         self.circuit = circuit = Circuit([len(modes) or 1 for modes in self.modes], kinds)
-        self._working = {name: circuit.intact(unit) for name, unit in self.unit.items()}
+        self._working = dict(zip(self.names, circuit.first, strict=False))
+        self._working |= {n: circuit.intact(u) for n, u in self.unit.items() if self.modes[u]}
         causes: dict[str, list[int]] = {}
         for meta in metas:
             for name in filter(self.unit.__contains__, meta.strikes):
@@ -43,19 +44,23 @@ class Lowering:
         circuit, working, gates = self.circuit, self._working, formula.gates
         # An event's number is negative, so the events are at the end, last first.
         node = [TRUE] * len(gates) + [
-            working[name] if mode is None else self.not_in_mode(name, mode)
-            for name, mode in reversed(formula.events)
+            working[event.component]
+            if event.mode is None
+            else self.not_in_mode(event.component, event.mode)
+            for event in reversed(formula.events)
         ]
         melting, made = _melting(gates), circuit.gates
+        node_of, fails = node.__getitem__, formula.fails
         melted: dict[int, list[int]] = {}
-        for index, (k, inputs) in enumerate(gates):
+        for index, gate in enumerate(gates):
+            inputs = gate.inputs
             if melted and not melted.keys().isdisjoint(inputs):
                 lists = [melted.pop(item) if item in melted else [node[item]] for item in inputs]
                 nodes, *others = sorted(lists, key=len, reverse=True)
                 nodes += chain.from_iterable(others)
             else:
-                nodes = list(map(node.__getitem__, inputs))
-            k = len(inputs) - k + 1 if formula.fails else k
+                nodes = [*map(node_of, inputs)]
+            k = len(inputs) - gate.k + 1 if fails else gate.k
             if index in melting:
                 melted[index] = nodes
             elif k == len(inputs):
@@ -111,8 +116,8 @@ class Lowering:
 
 def _melting(gates: Sequence[Gate]) -> set[int]:
     """Each "and" that only another "and" uses, and so can be a part of it; likewise each "or"."""
-    ands = {i: inputs for i, (k, inputs) in enumerate(gates) if k == len(inputs) > 1}
-    ors = {i: inputs for i, (k, inputs) in enumerate(gates) if k == 1 < len(inputs)}
+    ands = {i: gate.inputs for i, gate in enumerate(gates) if gate.k == len(gate.inputs) > 1}
+    ors = {i: gate.inputs for i, gate in enumerate(gates) if gate.k == 1 < len(gate.inputs)}
     found = [*(ands.keys() & chain(*ands.values())), *(ors.keys() & chain(*ors.values()))]
     uses = Counter(chain.from_iterable(gate.inputs for gate in gates)) if found else {}
     return {item for item in found if uses[item] == 1}

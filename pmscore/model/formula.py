@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import count
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError
@@ -51,12 +52,12 @@ class Formula:
 
     @cached_property
     def components(self) -> tuple[str, ...]:
-        return tuple(dict(self.events))
+        return tuple(dict.fromkeys(map(itemgetter(0), self.events)))
 
     @cached_property
     def is_settled(self) -> bool:
         """False if a vote is out of range, which can be judged once its types are known."""
-        return not [k for k, inputs in self.gates if inputs and not 1 <= k <= len(inputs)]
+        return not [g for g in self.gates if not 1 <= g.k <= len(g.inputs) and g.inputs]
 
     def under(self, items: Iterable[int], stop: Collection[int] = ()) -> set[str]:
         """The components that these gates or events name, but not through the gates in `stop`."""

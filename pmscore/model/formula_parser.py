@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import graphlib
 import re
+import string
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +19,7 @@ MAX_EXPANDED = 5_000_000  # components that the names of types may stand for, in
 _FUNCTIONS = ("atleast", "standby", "all", "any")
 _OPENING, _AND, _OR = {"[", "("}, {"&", "&&"}, {"|", "||"}
 _COUNT = re.compile(r"[0-9]{1,9}")
-_PLAIN = re.compile(r"[A-Za-z0-9_.&|(), \n]*")
+_PLAIN = f"{string.ascii_letters}{string.digits}_.&|(), \n".encode()
 TOKEN = re.compile(rf"{BARE}|{QUOTED}|&&?|\|\|?|\S")
 
 _NOT_COHERENT = (
@@ -31,7 +32,12 @@ class _FormulaText(Text):
     def _split(self) -> list[str]:
         """Most formulas are plain enough to be split at their signs, which is far quicker."""
         text = self.text
-        if not _PLAIN.fullmatch(text) or "&&" in text or "||" in text:
+        if (
+            not text.isascii()
+            or text.encode().translate(None, _PLAIN)
+            or "&&" in text
+            or "||" in text
+        ):
             return super()._split()
         for sign in "&|(),":
             text = text.replace(sign, f" {sign} ")
@@ -178,21 +184,10 @@ class _Parser:
             # An operand, after any opening brackets.
             token = tokens[i]
             after = tokens[i + 1] if token else ""
-            if after not in _OPENING and (token in seen or (plain and token.isidentifier())):
-                if (item := seen.get(token)) is None:
-                    item = seen[token] = event(token)
-                if after == "&":
-                    factors.append(item)
-                elif after == "|" and not factors:
-                    bracket.terms.append(item)
-                elif after == "," and bracket.function and not factors and not bracket.terms:
-                    bracket.arguments.append(item)
-                else:
-                    factors.append(item)
-                    after = ""
-                if after:
-                    i += 2
-                    continue
+            if after not in _OPENING and token in seen:
+                factors.append(seen[token])
+            elif after not in _OPENING and plain and token.isidentifier():
+                factors.append(seen.setdefault(token, event(token)))
             elif token == "(" or (after == "(" and token.lower() in _FUNCTIONS):
                 if len(outer) >= MAX_NESTING:
                     raise LimitError(f"{key} nests over {MAX_NESTING:,} brackets deep; flatten it")

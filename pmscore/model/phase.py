@@ -16,7 +16,7 @@ from pmscore.model.graph import GRAPH_OPTIONS, Diagram, diagram_of, graph_of
 from pmscore.model.graph_names import as_terminals
 from pmscore.model.network import Network
 from pmscore.model.notation import QUOTED, Text
-from pmscore.model.units import as_given, as_measure, converted, measured
+from pmscore.model.units import Measured, as_given, as_measure, converted, measured
 from pmscore.model.values import as_name, as_names, as_table, as_whole, plain
 
 Structure: TypeAlias = Formula | Network
@@ -164,6 +164,8 @@ class Phase:
 
     def in_unit(self, time_unit: str | None) -> Phase:
         """The phase with its duration converted to the mission's unit."""
+        if not isinstance(self.duration, Measured):
+            return self
         with located(f'phase "{self.name}"'):
             duration = converted(self.duration, "duration", time_unit)
         return self if duration is self.duration else self._with(duration=duration)
@@ -311,7 +313,7 @@ def recurrence_keys(step: object) -> dict[str, Any]:
 
 
 def _read_graph(diagram: object, options: tuple[object, ...]) -> Diagram | None:
-    if (graph := graph_of(diagram)) is not None:
+    if diagram is not None and (graph := graph_of(diagram)) is not None:
         return diagram_of(graph, *options)
     for key, value in zip(GRAPH_OPTIONS, options, strict=True):
         if value is not None and not (key == "terminals" and isinstance(diagram, str)):

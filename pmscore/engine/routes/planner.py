@@ -17,7 +17,7 @@ from pmscore.engine.routes.modules import Modules
 from pmscore.engine.routes.route import Request, Route, blaming
 from pmscore.engine.routes.solver import Solver
 from pmscore.engine.routes.subsystems import Subsystems
-from pmscore.engine.routes.tabulation import Tabulation, tabulation_of
+from pmscore.engine.routes.tabulation import SPACE, Tabulation, tabulation_of
 from pmscore.engine.structure.circuit import Circuit, Clause, Subsystem
 from pmscore.engine.structure.splitting import split
 
@@ -73,6 +73,8 @@ class Planner:
 
     def tabulation(self, last: int) -> Tabulation | None:
         """What gives one answer in a phase sooner than a solver could be planned, if any does."""
+        if not self.budget.allows(SPACE):
+            return None
         if (known := self._tabulated)[0] != last:
             known = self._tabulated = last, tabulation_of(self.circuit, self.roots[: last + 1])
         return known[1]

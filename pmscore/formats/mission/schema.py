@@ -68,6 +68,7 @@ _PHASE_KEYS = (
     "go",
     "otherwise",
 )
+_ANY_STEP_KEYS = dict.fromkeys((*_PHASE_KEYS, "phases"))
 _OF_A_TYPE = frozenset(TYPE_KEYS) - {"components"}
 _CONVENTIONS = {"idle": ("paused", "running"), "constants": ("each", "once")}
 
@@ -265,7 +266,7 @@ def _phase(
         for key in item if isinstance(item, Mapping) else ():
             if folded(str(key)) in _OF_A_TYPE:
                 raise ModelError(f"{key} is a key of a type; move it under [types.NAME]")
-        given = as_record(item, "a phase", (*_PHASE_KEYS, "phases"), ["name", "duration"])
+        given = as_record(item, "a phase", _ANY_STEP_KEYS, ["name", "duration"])
         given["duration"] = measured(given["duration"], "duration", unit)
         options: dict[str, Any] = {k: given.pop(k) for k in registry.FILE_OPTIONS if k in given}
         if "file" in given:

@@ -1,11 +1,6 @@
-"""The inner loops of a tabulation.
+"""Solves each small subsystem for every history of its shared units, and sums those out.
 
-Nodes are a circuit's, whose units have one mode. Gate g is true when `votes[g]` of the nodes
-inputs[starts[g]:starts[g + 1]] are. `asked` has, as bits, the phases in which a node is a clause.
-`parts` has a row (scope, count) for each subsystem: bits for some of the `shared` units, and how
-many of `members`, in turn, are its own. Like scopes are side by side. A state has a bit set for
-each unit that has failed.
-
+The circuit and its split are as `parts` has them. A state has a bit set for each failed unit.
 A history says of each unit of a scope in which phase it fails, or that it survives: it is a number
 with a digit for each, to the base of the phases plus one.
 """
@@ -17,8 +12,6 @@ import numpy as np
 from pmscore.arrays import BoolArray, FloatArray, IntArray
 from pmscore.engine.kernel import inlined, kernel
 
-_SCOPE, _COUNT = 0, 1
-
 
 @kernel
 def tabulate(
@@ -27,64 +20,68 @@ def tabulate(
     inputs: IntArray,
     asked: IntArray,
     shared: IntArray,
-    parts: IntArray,
-    members: IntArray,
+    part_of: IntArray,
+    scopes: IntArray,
     rows: IntArray,
     steps: FloatArray,
 ) -> FloatArray:
     """The three outcomes. Unit u fails in a phase by steps[rows[u]], and lasts by the next row."""
     phases, unmet = steps.shape[1], asked.copy()
-    total = _priors(shared, rows, steps)
-    alike, first = np.zeros((3, 0)), 0
-    for part in range(len(parts)):
-        scope, own = parts[part, _SCOPE], parts[part, _COUNT]
-        units, n = np.empty(own + len(shared), np.int64), own
-        for bit in range(own):
-            units[bit] = members[first + bit]
-        first += own
-        for bit in range(len(shared)):
-            units[n] = shared[bit]
-            n += scope >> bit & 1
-        works = _truth(votes, starts, inputs, unmet, units[:n], phases)
-        outcomes = _carried(works, units[:own], n - own, rows, steps)
-        if part and scope == parts[part - 1, _SCOPE]:
-            for history in range(outcomes.shape[1]):
+    total, known = np.zeros((3, (phases + 1) ** len(shared))), 0
+    total[2, 0] = 1
+    units = np.empty(len(part_of), np.int64)
+    for scope in range(1 << len(shared)):
+        if scope >> known:  # a shared unit is brought in only when it is first needed
+            _bring_in(total, (phases + 1) ** known, rows[shared[known]], steps)
+            known += 1
+        alike = np.zeros((3, 0))
+        for part in range(len(scopes)):
+            if scopes[part] != scope:
+                continue
+            own = 0
+            for unit in range(len(part_of)):
+                if part_of[unit] == part:
+                    units[own], own = unit, own + 1
+            n = own
+            for bit in range(len(shared)):
+                if scope >> bit & 1:
+                    units[n], n = shared[bit], n + 1
+            works = _truth(votes, starts, inputs, unmet, units[:n], phases)
+            outcomes = _carried(works, units[:own], n - own, rows, steps)
+            for history in range(alike.shape[1]):
                 _join(outcomes, history, alike, history)
-        alike = outcomes
-        if part + 1 == len(parts) or scope != parts[part + 1, _SCOPE]:
-            within = _within(scope, len(shared), phases + 1)
+            alike = outcomes
+        if alike.size:
+            within = _within(scope, known, phases + 1)
             for history in range(len(within)):
                 _join(total, history, alike, within[history])
-    assert not unmet.any(), "every clause is in some part"
     sums = np.zeros(3)
-    for outcome in range(3):
-        for history in range(total.shape[1]):
+    for history in range(total.shape[1]):
+        for outcome in range(3):
             sums[outcome] += total[outcome, history]
+    for node in range(len(unmet)):
+        assert not unmet[node], "every clause is in some part"
     return sums
 
 
 @inlined
-def _priors(shared: IntArray, rows: IntArray, steps: FloatArray) -> FloatArray:
-    """The probability of each history of all the shared units, as outcomes that always work."""
-    phases, filled = steps.shape[1], 1
-    total = np.zeros((3, (phases + 1) ** len(shared)))
-    total[2, 0] = 1
-    fates = np.empty(phases + 1)
-    for unit in shared:
-        fates[phases] = 1
-        for phase in range(phases):
-            fates[phase] = fates[phases] * steps[rows[unit], phase]
-            fates[phases] *= steps[rows[unit] + 1, phase]
+def _bring_in(total: FloatArray, filled: int, row: int, steps: FloatArray) -> None:
+    """Part each of the `filled` columns by the fates of one more unit, which has these steps."""
+    phases = steps.shape[1]
+    fates = np.ones(phases + 1)
+    for phase in range(phases):
+        fates[phase] = fates[phases] * steps[row, phase]
+        fates[phases] *= steps[row + 1, phase]
+    for outcome in range(3):
         for fate in range(phases, -1, -1):
             for history in range(filled):
-                total[2, fate * filled + history] = total[2, history] * fates[fate]
-        filled *= phases + 1
-    return total
+                at = np.uint32(fate * filled + history)
+                total[outcome, at] = total[outcome, history] * fates[fate]
 
 
 @inlined
 def _within(scope: int, count: int, base: int) -> IntArray:
-    """For each history of all the shared units, that of a scope."""
+    """For each history of the first `count` shared units, that of a scope among them."""
     found, filled, weight = np.zeros(base**count, np.int64), 1, 1
     for bit in range(count):
         step = weight * (scope >> bit & 1)
