@@ -122,7 +122,7 @@ def _stacked(laws: Sequence[Law]) -> Law:
 def hazard_met(law: AnyLaw, age: FloatArray, span: FloatArray) -> FloatArray:
     hazard = law.hazard(age, span)
     # Past the end of a bounded life the hazard is inf - inf, and any further use is fatal.
-    return np.where(span > 0, np.where(np.isnan(hazard), np.inf, np.maximum(hazard, 0)), 0)
+    return np.where(span > 0, np.maximum(np.fmin(hazard, np.inf), 0), 0)
 
 
 def _apply(

@@ -22,8 +22,9 @@ class Lowering:
         self.names = [name for meta in metas for name in meta.components]
         self.unit = {name: unit for unit, name in enumerate(self.names)}
         kinds = [kind for kind, meta in enumerate(metas) for _ in meta.components]
-        self.modes = [tuple(metas[kind].type.modes) for kind in kinds]
-        self.circuit = circuit = Circuit([len(modes) or 1 for modes in self.modes], kinds)
+        modes = [tuple(meta.type.modes) for meta in metas]
+        self.modes = [modes[kind] for kind in kinds]
+        self.circuit = circuit = Circuit([len(own) or 1 for own in self.modes], kinds)
         self._working = dict(zip(self.names, circuit.first, strict=False))
         self._working |= {n: circuit.intact(u) for n, u in self.unit.items() if self.modes[u]}
         causes: dict[str, list[int]] = {}

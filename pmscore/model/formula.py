@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 from pmscore.errors import ModelError
+from pmscore.model.cached import cached_property
 from pmscore.model.notation import quote
 from pmscore.model.values import as_list, as_name
 
@@ -148,19 +149,19 @@ class FormulaBuilder:
     """
 
     def __init__(self) -> None:
-        self._events: dict[tuple[str, str | None], int] = {}
+        self._events: dict[str | tuple[str, str], int] = {}  # a whole component by its name
         self._gates: list[tuple[int, tuple[int, ...]]] = []
         self._standbys: set[int] = set()
         self.dual = False
 
     def event(self, component: str, mode: str | None = None) -> int:
         events = self._events
-        return events.setdefault((component, mode), ~len(events))
+        return events.setdefault(component if mode is None else (component, mode), ~len(events))
 
     def components(self, names: Iterable[str]) -> list[int]:
         """The `event` of each."""
         events = self._events
-        return [events.setdefault((name, None), ~len(events)) for name in names]
+        return [events.setdefault(name, ~len(events)) for name in names]
 
     def at_least(self, k: int, inputs: Iterable[int]) -> int:
         """A gate, for k from 1 to the number of inputs."""
@@ -181,7 +182,7 @@ class FormulaBuilder:
 
     @property
     def events(self) -> list[Event]:
-        return list(map(_as_event, self._events))
+        return [_as_event(key if isinstance(key, tuple) else (key, None)) for key in self._events]
 
     def _add(self, k: int, inputs: tuple[int, ...]) -> int:
         self._gates.append((len(inputs) - k + 1 if self.dual else k, inputs))

@@ -7,10 +7,10 @@ import re
 import string
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from pmscore.errors import LimitError, ModelError, UnknownName, listed, unknown
+from pmscore.model.cached import cached_property
 from pmscore.model.formula import ALWAYS, Formula, FormulaBuilder
 from pmscore.model.notation import BARE, QUOTED, Text, name_in, quote
 

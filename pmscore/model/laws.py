@@ -190,10 +190,10 @@ def is_bare(law: AnyLaw) -> bool:
 
 def as_law(value: object, what: str = "lifetime") -> AnyLaw:
     """A law from a table such as {"dist": "weibull", ...} or from another library's object."""
-    if isinstance(value, Law | ForeignLaw):
+    if isinstance(value, AnyLaw):
         return value
     with located(what):
-        if isinstance(value, Mapping):
+        if isinstance(value, (dict, Mapping)):  # the abstract class alone is slow to test
             return _from_table(value)
         if (table := native_form(value)) is not None:
             return _from_table(table)
@@ -269,7 +269,7 @@ def as_parameter(key: str, value: object) -> float:
     least, most, above = range_of(key)
     if isinstance(value, Uncertain):
         return within(value, key, least, most, above)
-    if key in TIMED:
+    if isinstance(value, Measured) and key in TIMED:
         return as_measure(value, key, above=above)
     return as_number(value, key, least=least, most=most, above=above)
 

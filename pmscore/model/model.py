@@ -5,7 +5,6 @@ from __future__ import annotations
 import copy
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -15,6 +14,7 @@ from pmscore.arrays import BoolArray, FloatArray
 from pmscore.errors import ModelError, unknown, warn
 from pmscore.model import cautions, checks
 from pmscore.model.branches import Branch, check_branches, check_go_conditions
+from pmscore.model.cached import cached_property
 from pmscore.model.components import CommonCause, ComponentType, beta_cause
 from pmscore.model.formula import Formula
 from pmscore.model.formula_parser import Members, Scope

@@ -84,16 +84,16 @@ class Circuit:
         return self.at_least(len(nodes), nodes)
 
     def at_least(self, k: int, inputs: Iterable[int]) -> int:
-        nodes = sorted(inputs)
+        nodes = tuple(sorted(inputs))
         if nodes and nodes[0] <= TRUE:
             k -= nodes.count(TRUE)
-            nodes = [node for node in nodes if node > TRUE]
+            nodes = tuple(node for node in nodes if node > TRUE)
         if not 0 < k <= (n := len(nodes)):
             return TRUE if k <= 0 else FALSE
         if k in (1, n) and len(distinct := set(nodes)) < n:
-            k, nodes = 1 if k == 1 else len(distinct), sorted(distinct)
+            k, nodes = 1 if k == 1 else len(distinct), tuple(sorted(distinct))
         # A named tuple's own constructor runs in Python, and takes three times as long.
-        return nodes[0] if len(nodes) == 1 else self.add(tuple.__new__(Vote, (k, tuple(nodes))))
+        return nodes[0] if len(nodes) == 1 else self.add(tuple.__new__(Vote, (k, nodes)))
 
     def add(self, gate: Vote | Net) -> int:
         number = self.numbers.setdefault(gate, self._next)

@@ -9,7 +9,7 @@ from typing import Any
 
 _HEADER = re.compile(r"\n[ \t]*\[+([^\n\]]*)")
 _DEEP = re.compile(r"\n[ \t]*\[[^\n.]*\.[^\n.]*\.")
-_PLAIN = re.compile(r"[\w.-]*")
+_PLAIN = re.compile(r"[A-Za-z0-9_.-]*")
 
 
 def read_toml(text: str) -> dict[str, Any]:
@@ -29,7 +29,7 @@ def _keeps_its_order(text: str) -> bool:
     for header in headers:
         if header in implied:
             return False
-        while "." in (header := header.rpartition(".")[0]):
-            implied.add(header)
+        while header.count(".") > 1:
+            implied.add(header := header.rpartition(".")[0])
     # With quotes or spaces, one table has several spellings, and a "]" may hide its depth.
     return bool(_PLAIN.fullmatch("".join(headers))) or not _DEEP.search("\n" + text)

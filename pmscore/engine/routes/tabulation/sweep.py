@@ -156,10 +156,15 @@ def _carried(
     mass, outcomes = np.zeros(most * states), np.zeros((3, most))
     mass[0] = 1
     before, down = np.zeros(most, np.int64), np.zeros(most, np.int64)
+    fails, lasts = np.zeros(len(units)), np.ones(len(units))
     # The histories are told apart only as far as they have gone, so the base grows with the phase.
     for phase in range(phases):
+        # The units need to have aged only by a phase that asks something of them.
         for bit in range(len(units)):
-            fail, survive = steps[rows[units[bit]], phase], steps[rows[units[bit]] + 1, phase]
+            fails[bit] += lasts[bit] * steps[rows[units[bit]], phase]
+            lasts[bit] *= steps[rows[units[bit]] + 1, phase]
+        for bit in range(0 if works[phase, -1] else len(units)):
+            fail, survive, fails[bit], lasts[bit] = fails[bit], lasts[bit], 0.0, 1.0
             for pair in range((phase + 1) ** given * states >> 1):
                 at = pair + (pair >> bit << bit)
                 working = mass[np.uint32(at)]
