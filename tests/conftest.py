@@ -9,6 +9,8 @@ from tests.routes import ROUTES
 def route(request, monkeypatch):
     """Runs a test once on each route."""
     monkeypatch.setattr(Planner, "choose", ROUTES[request.param])
+    if request.param != "planned":
+        monkeypatch.setattr(Planner, "tabulation", lambda planner, last: None)
 
 
 @pytest.fixture(autouse=True)

@@ -37,6 +37,35 @@ def small_mission(seed, *, modes=False, causes=False, scale=1.0):
     return content
 
 
+def mission_of_subsystems(rng, units, phases, scale):
+    """Subsystems of a few components, on up to three buses, and perhaps under a common cause."""
+    phase_names = [f"p{i}" for i in range(phases)]
+    struck = rng.random() < 0.3
+    names = [f"c{i}" for i in range(units - struck)]
+    buses = names[: rng.randint(0, min(3, units // 3))]
+    rest, groups = names[len(buses) :], []
+    while rest:
+        groups.append(rest[: rng.randint(1, 2 if units < 10 else 4)])
+        del rest[: len(groups[-1])]
+    types = {
+        f"T{i}": _type(rng, phase_names, False, scale) | {"components": group}
+        for i, group in enumerate(filter(None, [buses, *groups]))
+    }
+    content = {"types": types, "phases": []}
+    for name in phase_names:
+        asked = [group for group in groups if rng.random() < 0.8] or groups
+        scopes = [group + rng.sample(buses, rng.randint(0, len(buses))) for group in asked]
+        scopes += [buses] * bool(buses and rng.random() < 0.5)
+        key = rng.choice(["works", "fails"])
+        clauses = [_formula(rng, scope, rng.randint(1, 2)) for scope in scopes]
+        text = (" & " if key == "works" else " | ").join(clauses)
+        content["phases"].append({"name": name, "duration": rng.choice([4, 10, 40]), key: text})
+    if struck:
+        cause = {"name": "fire", "components": rng.sample(names, 3), "lifetime": _law(rng, scale)}
+        content["common_causes"] = [cause]
+    return content
+
+
 def _law(rng, scale):
     life = scale * rng.uniform(40, 400)
     return rng.choice(

@@ -22,6 +22,14 @@ def test_cold_spares_are_used_up_by_a_poisson_process(k, n, hazard):
     assert mission.unreliability() == close(stats.poisson.sf(n - k, k * hazard))
 
 
+@pytest.mark.parametrize(
+    ("works", "power"), [("standby(1, a | b)", 2), ("standby(1, a | b) | c", 3)]
+)
+def test_a_standby_whose_one_member_is_a_parallel_pair_is_that_pair(works, power):
+    kind = {"components": [*"abc"][:power], "lifetime": {"rate": 0.1}}
+    assert one_phase({"u": kind}, works, 1).unreliability() == close((-math.expm1(-0.1)) ** power)
+
+
 def test_warm_spares_follow_a_negative_binomial():
     """Counted down from the last, the rates k + j * dormant are those of a Yule process."""
     kind = {"count": 1000, "lifetime": {"rate": 0.1}, "dormant": 0.25}

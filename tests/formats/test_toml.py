@@ -10,6 +10,11 @@ from pmscore.formats.io.toml import read_toml
 ROOT = Path(__file__).parents[2]
 ODD = [
     "[t.a.l]\nx = 1\n[t.b]\ny = 1\n[t.a]\nz = 1",
+    "[t.a.l.m]\nx = 1\n[t.b]\ny = 1\n[t.a]\nz = 1",
+    "[t.a.l]\nx = 1\n[t.b]\ny = 1\n[ t . 'a' ]\nz = 1",
+    '[t."a]".l]\nx = 1\n[t.b]\ny = 1\n[t."a]"]\nz = 1',
+    "[[t.a.l]]\nx = 1\n[t.b]\ny = 1\n[t.a]\nz = 1",
+    "[t.b]\ny = 1\n[t.a]\nz = 1\n[t.b.l]\nx = 1\n[t.c.l]\nx = 1",
     "t.b.x = 1\nt.a.x = 1\nt.b.y = 2",
     "a = 1e999\nb = 99999999999999999999\nc = 0.1e-320\nd = 'null'",
 ]
