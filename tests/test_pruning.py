@@ -10,7 +10,7 @@ import pmscore
 from benchmarks.generators import generate
 from pmscore.analysis.chances import chances_of
 from pmscore.engine.budget import Budget
-from pmscore.engine.pruning import beams
+from pmscore.engine.pruning import beams, tightening
 from pmscore.engine.pruning.compiler import Fineness
 from pmscore.engine.pruning.effort import Effort
 from pmscore.engine.pruning.enclosure import CERTAIN_SUCCESS, Enclosure
@@ -132,3 +132,19 @@ def test_rounds_close_in_on_the_exact_answer(name):
         found = functools.reduce(Enclosure.beside, (each.best for each in rounds))
         assert_encloses(found, expected)
     assert found.gap <= 1e-11 * expected
+
+
+def test_a_first_round_that_swells_is_tried_coarser_until_it_gives_bounds(monkeypatch):
+    monkeypatch.setattr(tightening, "PLAIN_PAIRS", (0, 0))
+    monkeypatch.setattr(tightening, "_FIRST_PAIRS", 0)
+    content = generate("trees-40x3", seed=3)
+    parts, chances = subsystems(content)
+    rounds, thresholds = [Tightening(part, chances, Budget()) for part in parts], []
+    for each in rounds:
+        while each.best.gap >= 1 and len(thresholds) < 50:
+            each.round(1e-12, math.inf)
+            thresholds.append(each.fineness.threshold)
+    found = functools.reduce(Enclosure.beside, (each.best for each in rounds))
+    assert_encloses(found, pmscore.from_dict(content).unreliability())
+    assert found.gap < 1
+    assert thresholds[0] < thresholds[1] < thresholds[2]

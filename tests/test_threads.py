@@ -10,8 +10,9 @@ import pytest
 
 import pmscore
 from benchmarks.generators import generate
+from pmscore import progress
 from pmscore.engine import threads
-from pmscore.engine.diagrams import branching
+from pmscore.engine.diagrams import branching, compiler
 from pmscore.engine.routes.planner import Planner
 from tests.routes import across_components
 from tests.seeded import SEEDS, case
@@ -46,6 +47,36 @@ def test_the_layers_are_the_same_with_any_number_of_threads(which):
     for count in (2, 5):
         for ours, theirs in zip(layers(content, count), alone, strict=True):
             np.testing.assert_array_equal(ours, theirs)
+
+
+@pytest.mark.parametrize("name", ["mesh-25x3", "stages-48x3"])
+def test_rival_orders_tried_side_by_side_give_the_same_layers(name, monkeypatch):
+    tried = []
+    monkeypatch.setattr(compiler, "_QUICK_STATES", 0)
+    monkeypatch.setattr(compiler, "_STATES_PER_NODE", 0)
+    monkeypatch.setattr(
+        compiler,
+        "share_out",
+        lambda work, jobs: tried.append(jobs) or threads.share_out(work, jobs),
+    )
+    for ours, theirs in zip(layers(generate(name), 3), layers(generate(name), 1), strict=True):
+        np.testing.assert_array_equal(ours, theirs)
+    assert {1} < set(map(len, tried))
+
+
+def test_a_helper_hears_its_callers_time_limit():
+    together, heard = threading.Barrier(3, timeout=30), []
+
+    def work(job):
+        together.wait()
+        try:
+            progress.check_time()
+        except progress.OutOfTime:
+            heard.append(job)
+
+    with progress.time_limit(-1):
+        threads.share_out(work, range(3))
+    assert sorted(heard) == [0, 1, 2]
 
 
 def test_jobs_run_side_by_side_and_their_results_keep_their_order():

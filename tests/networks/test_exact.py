@@ -11,7 +11,7 @@ import pytest
 
 import pmscore
 from pmscore.engine.budget import Budget
-from pmscore.engine.diagrams.partitions import masses, numbering
+from pmscore.engine.diagrams.partitions import masses, numbering, transfer
 from pmscore.engine.diagrams.partitions.decomposition import Subtree
 from pmscore.engine.diagrams.partitions.program import program_of
 from pmscore.engine.diagrams.partitions.tables import tables_of
@@ -159,6 +159,34 @@ def test_three_hubs_with_hundreds_of_sites_take_a_tree():
     assert mission.unreliability() == close(2 * (none + one) ** n - none**n)
 
 
+def test_a_long_prism_repeats_its_steps_and_counts_its_spanning_trees(monkeypatch):
+    prism, p, repeated = nx.grid_2d_graph(10, 4, periodic=(False, True)), 1e-7, []
+    knows = transfer.Transfer.knows
+    monkeypatch.setattr(
+        transfer.Transfer, "knows", lambda *given: repeated.append(knows(*given)) or repeated[-1]
+    )
+    mission = links_of(prism, pmscore.fixed(reliability=p), terminals="all")
+    trees = np.linalg.det(nx.laplacian_matrix(prism).toarray()[1:, 1:])
+    assert mission.reliability() == close(trees * p**39, 1e-5)
+    assert any(repeated)
+
+
+@pytest.mark.parametrize("seed", range(10 * MORE))
+def test_a_strip_with_gaps_and_any_terminals_agrees_with_diagrams(own_graph, monkeypatch, seed):
+    rng = random.Random(seed)
+    graph = nx.grid_2d_graph(rng.randint(6, 12), rng.randint(3, 4), periodic=(False, seed % 2))
+    spare = sorted(nx.difference(graph, nx.minimum_spanning_tree(graph)).edges)
+    graph.remove_edges_from(rng.sample(spare, rng.randint(0, 3)))
+    graph = nx.convert_node_labels_to_integers(graph)
+    nx.set_edge_attributes(graph, {edge: rng.uniform(0.01, 0.5) for edge in graph.edges}, "failure")
+    ends = rng.sample(sorted(graph), rng.choice([2, 3, 7, len(graph) - 1, len(graph)]))
+    phase = pmscore.Phase("only", 1, diagram=graph, failing="links", terminals=ends)
+    ours = (mission := pmscore.Mission([], [phase])).unreliability()
+    assert OWN in routes(mission)
+    monkeypatch.setattr(planner, "ROUTES", [AcrossComponents])
+    assert ours == close(pmscore.Mission([], [phase]).unreliability())
+
+
 def test_a_tree_of_hubs_agrees_with_decision_diagrams(monkeypatch):
     rng, graph, faces = random.Random(3), nx.complete_graph(3), [(0, 1, 2)]
     for vertex in range(3, 16):
@@ -179,6 +207,8 @@ def grid(side):
 def test_shards_and_threads_change_no_answer(monkeypatch):
     whole = grid(7).unreliability()
     monkeypatch.setattr(numbering, "_PIECE", 256)
+    monkeypatch.setattr(transfer, "_PIECE", 64)
+    monkeypatch.setattr(masses, "_LARGE", 0)
     answers = set()
     for threads in "13":
         monkeypatch.setenv("PMSCORE_THREADS", threads)
