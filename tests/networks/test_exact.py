@@ -99,23 +99,24 @@ def test_a_brief_phase_after_a_long_one_keeps_the_digits_of_its_loss(own_graph, 
     assert OWN in routes(mission)
 
 
-@pytest.mark.parametrize("seed", range(30 * MORE))
+@pytest.mark.parametrize("seed", range(120 * MORE))
 def test_any_tree_of_joins_gives_the_same_answer_and_slopes(seed):
     rng = random.Random(seed)
     graph = nx.gnm_random_graph(6, 9, seed)
     graph.add_edges_from(nx.path_graph(6).edges)
-    ends = rng.sample(range(6), rng.choice([2, 3]))
-    inner = [v for v in range(6) if v not in ends and rng.random() < 0.7]
-    edges = [edge for edge in graph.edges if rng.random() < 0.7]
+    ends = rng.sample(range(6), rng.choice([2, 2, 3, 5, 6]))
+    inner = [v for v in range(6) if v not in ends and rng.random() < 0.7 * (seed % 2)]
+    edges = [edge for edge in graph.edges if rng.random() < 0.7] or [(0, 1)]
     place = {element: i for i, element in enumerate([*inner, *edges])}
     topology = Topology(
         tuple(place.get(v, PERFECT) for v in range(6)),
         tuple((a, b, place.get((a, b), PERFECT)) for a, b in graph.edges),
     )
     parts = [Subtree(frozenset(), edge=i) for i in range(len(topology.edges))]
+    run = rng.choice([3, 6, len(parts)])
     while len(parts) > 1:
         rng.shuffle(parts)
-        parts[:3] = [Subtree(frozenset(), tuple(parts[:3]))]
+        parts[:run] = [Subtree(frozenset(), tuple(parts[:run]))]
     tables = list(tables_of(program_of(parts[0], topology, ends), Budget()))
     q = np.array([rng.random() for _ in place])
     failure, slopes = masses.slopes_of(tables, np.stack([q, 1 - q], 1)[:, :, None])

@@ -103,8 +103,9 @@ class _Writer:
             self._join(element, [a, b])
         else:
             # It costs nothing as a part of the join before, if that has both its vertices.
-            fits = a in frame.slots and b in frame.slots
-            join = frame.last if fits and frame.last else self._join(PERFECT, [a, b])
+            join = frame.last
+            if not join or join.step or a not in frame.slots or b not in frame.slots:
+                join = self._join(PERFECT, [a, b])
             join.sure.append((frame.slots[a], frame.slots[b]))
         frame.edges.update((a, b))
         self._settle((a, b))
@@ -165,7 +166,7 @@ class _Writer:
     def _settle(self, vertices: Iterable[int]) -> None:
         frame = self.frames[-1]
         join = frame.last
-        assert join
+        assert join and not join.step, "a step would pass over the lists"
         for vertex in vertices:
             if frame.edges[vertex] == self.degree[vertex]:
                 join.leaving.append(frame.slots.pop(vertex))
