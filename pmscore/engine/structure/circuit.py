@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from pmscore.engine.structure.dynamics import Dynamics, Group
 
@@ -22,10 +22,14 @@ class Vote(NamedTuple):
     inputs: tuple[int, ...]
 
 
+class Links(Iterable[tuple[int, int]], Hashable, Protocol):
+    """Pairs of a tail and a head: a tuple of them, or a `Wiring`."""
+
+
 class Net(NamedTuple):
     """True when vertices whose inputs are true lead from SOURCE to TARGET. Links are one-way."""
 
-    links: tuple[tuple[int, int], ...]
+    links: Links
     inputs: tuple[int, ...]
 
 

@@ -12,7 +12,8 @@ import numpy as np
 from pmscore.arrays import FloatArray
 from pmscore.engine.chances import both
 from pmscore.engine.structure.circuit import Circuit, Subsystem, Vote
-from pmscore.engine.structure.topology import PERFECT, Topology, wiring_of
+from pmscore.engine.structure.topology import PERFECT, Topology
+from pmscore.engine.structure.wiring import wiring_of
 
 _MOST_REPEATS = 20  # terms for each unit; gates that are shared could make far more
 
