@@ -173,3 +173,12 @@ def test_a_time_in_32_bits_within_its_rounding_of_a_change_is_that_change():
 def test_what_is_no_time_is_refused(t):
     with pytest.raises(pmscore.ModelError, match="a time must be a number"):
         alone(exponential(rate=1)).reliability(t)
+
+
+def test_like_types_aged_a_few_at_a_time_each_keep_their_own_lifetime(monkeypatch):
+    monkeypatch.setattr("pmscore.analysis.lifetimes._AT_ONCE", 4)
+    scales, times = [10.0, 20, 30, 40, 50, 60, 70], [1.0, 5.0]
+    types = [ComponentType(f"T{s:g}", [f"c{s:g}"], weibull(2, s)) for s in scales]
+    mission = Mission(types, [Phase("run", 5, "c10 & (c20 | c30 | c40 | c50 | c60 | c70)")])
+    first, *rest = (stats.weibull_min(2, scale=s).cdf(times) for s in scales)
+    assert mission.unreliability(times) == close(first + (1 - first) * np.prod(rest, axis=0))

@@ -1,5 +1,6 @@
 """Many small subsystems solved by one kernel, against enumeration and the planner's routes."""
 
+import itertools
 import math
 import random
 
@@ -74,6 +75,17 @@ def test_pairs_on_one_bus_keep_the_digits_of_a_rare_success():
     mission = pmscore.Mission([kind], [pmscore.Phase("only", 1, works)])
     assert len(tabulated(mission).shared) == 1
     assert mission.reliability() == close(p * (2 * p - p * p) ** 20 + (1 - p) * p**20)
+
+
+def test_a_subsystem_of_too_many_gates_for_its_truth_tables_is_left_to_the_planner():
+    names = [f"a{i}" for i in range(12)]
+    kind = pmscore.ComponentType("T", [*names, "b", "c"], pmscore.fixed(failure=0.5))
+    paths = [" & ".join(path) for path in itertools.combinations(names, 6)]
+    for some, is_small in ((paths[::40], True), (paths, False)):
+        works = f"b & c & ({' | '.join(some)})"
+        mission = pmscore.Mission([kind], [pmscore.Phase("only", 1, works)])
+        assert (tabulated(mission) is not None) == is_small
+    assert mission.reliability() == close(sum(math.comb(12, k) for k in range(6, 13)) / 2**14)
 
 
 @pytest.mark.parametrize(

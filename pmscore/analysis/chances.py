@@ -43,9 +43,12 @@ def chances_of(
     with np.errstate(all="ignore"):
         for indices in alike.values():
             ageing = Ageing(model, kinds[indices[0]], length[:n])
-            steps = ageing.alike([kinds[index].type for index in indices], phase, length)
-            for index, own in zip(indices, steps, strict=True):
-                values[layout[index].rows] = own
+            rows: dict[int, list[slice]] = {}
+            for index in indices:
+                rows.setdefault(id(kinds[index].type), []).append(layout[index].rows)
+            for own, steps in ageing.alike([kinds[i].type for i in indices], phase, length):
+                for place in rows[own]:
+                    values[place] = steps
     of_unit = [index for index, kind in enumerate(kinds) for _ in kind.components]
     kinetics = None
     if model.features:

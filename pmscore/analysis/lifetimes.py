@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import repeat
 
 import numpy as np
@@ -14,6 +14,8 @@ from pmscore.errors import ModelError, located
 from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law, is_fixed
 from pmscore.model.model import Model
+
+_AT_ONCE = 2**16  # hazards of like types; each takes several arrays while it is worked out
 
 
 class Ageing:
@@ -51,25 +53,31 @@ class Ageing:
 
     def alike(
         self, types: Sequence[ComponentType], phase: IntArray, length: FloatArray
-    ) -> list[FloatArray]:
-        """What `fill` gives from the phases' starts, for kinds that have its `ageing_key`."""
+    ) -> Iterator[tuple[int, FloatArray]]:
+        """The `id` of each type, and what `fill` gives from the phases' starts.
+
+        They are of kinds that have this one's `ageing_key`.
+        """
         age = self.age(phase)
         if not _is_plain(own := self.kind.type):
             out = np.empty(((len(own.modes) or 1) + 1, *length.shape))
             self.fill(out, phase, age, length)
-            return [out] * len(types)
+            yield id(own), out
+            return
         families: dict[Hashable, dict[int, Law]] = {}
         for kind in types:
             law = kind.lifetime
             assert isinstance(law, Law)
             families.setdefault((law.dist, *law.parameters), {})[id(kind)] = law
         span = self._exposed(phase, self.speed[phase] * length)
-        found: dict[int, FloatArray] = {}
-        for laws in families.values():
-            out = np.empty((2, len(laws), *length.shape))
-            _apply(out, _stacked([*laws.values()]), age, span, self.used[phase], self.kind.share)
-            found.update(zip(laws, out.swapaxes(0, 1), strict=True))
-        return [found[id(kind)] for kind in types]
+        most = _AT_ONCE // (length.size or 1) + 1
+        for family in families.values():
+            ids, laws = [*family], [*family.values()]
+            for first in range(0, len(laws), most):
+                some = laws[first : first + most]
+                out = np.empty((2, len(some), *length.shape))
+                _apply(out, _stacked(some), age, span, self.used[phase], self.kind.share)
+                yield from zip(ids[first : first + most], out.swapaxes(0, 1), strict=True)
 
     def _exposed(self, phase: IntArray, span: FloatArray) -> FloatArray:
         return span * self.used[phase] if self.kind.type.idle == "shielded" else span

@@ -227,3 +227,11 @@ def test_tables_that_do_not_fit_are_not_kept_and_less_memory_is_refused():
             mission.importance()
     finally:
         pmscore.set_memory_budget(before)
+
+
+def test_steps_that_are_kept_for_reuse_give_way_to_a_small_budget():
+    whole, before = grid(9).unreliability(), pmscore.set_memory_budget(1.5 / 1024)
+    try:
+        assert grid(9).unreliability() == whole
+    finally:
+        pmscore.set_memory_budget(before)

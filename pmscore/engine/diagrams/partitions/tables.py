@@ -16,6 +16,7 @@ from pmscore.engine.diagrams.partitions.transfer import Transfer
 from pmscore.engine.kernel import expect, kernel
 from pmscore.engine.structure.topology import PERFECT
 
+_KEEPING = 2  # steps are kept for reuse while so many times their size would fit
 _MOST_PAIRS = 2**31 - 1
 _STATE_BYTES = 40  # its word and its mass, on both sides of a join
 _LARGE = 200_000  # states, from which a layer says how large the wider ones will be
@@ -44,8 +45,10 @@ def tables_of(program: Sequence[Join], budget: Budget) -> Iterator[Table]:
         if len(left) * len(right) > _MOST_PAIRS:
             raise OverBudget(math.inf)
         held = _STATE_BYTES * (sum(map(len, stack)) + len(left) + len(right))
-        held += transfer.nbytes if transfer else 0
-        budget.require(held + PAIR_BYTES * len(left) * len(right))
+        held += PAIR_BYTES * len(left) * len(right)
+        if transfer and not budget.allows(held + _KEEPING * transfer.nbytes):
+            transfer.forget()
+        budget.require(held + (transfer.nbytes if transfer else 0))
         if join.step:
             transfer = transfer or Transfer(left, _run_of_steps(program, at))
             repeats = transfer.knows(join.step)

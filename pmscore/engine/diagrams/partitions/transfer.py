@@ -34,7 +34,12 @@ class Transfer:
 
     @property
     def nbytes(self) -> int:
-        return self._keys.nbytes + self._index.nbytes + 8 * len(self.states) * len(self._known)
+        known = sum(children.nbytes for children in self._known.values())
+        return self._keys.nbytes + self._index.nbytes + known
+
+    def forget(self) -> None:
+        """Drop the steps that are kept to be taken again."""
+        self._known.clear()
 
     def knows(self, step: Step) -> bool:
         """Whether no state has come since the step was last taken."""

@@ -15,6 +15,8 @@ from pmscore.engine.kernel import inlined, kernel
 
 _WIDEST, _MOST_SHARED, _FEWEST_PARTS = 12, 6, 3
 MOST_ENTRIES = 2**18  # in any one table
+_MOST_TRUTHS = 8 * MOST_ENTRIES  # of the inputs of one part's gates, in all its states
+_ANY_PART, _NO_PART = -1, -2
 _PLANNED_PART = 1e6  # inner steps: what a planned route costs for a subsystem
 
 
@@ -46,7 +48,8 @@ def parts_of(
     for count in range(_MOST_SHARED + 1 if len(clauses) else 0):
         part_of, scopes, sizes = _split(clauses, bits)
         # Each part also looks through the whole circuit for its own gates.
-        work = _work(scopes, sizes, count, len(roots)) + 4.0 * len(scopes) * len(asked)
+        work = 4.0 * len(scopes) * len(asked)
+        work += _work(scopes, sizes, _loads(starts, inputs, part_of, bits), count, len(roots))
         if len(scopes) >= _FEWEST_PARTS and work < min(least, _PLANNED_PART * len(scopes)):
             best, best_parts, best_scopes, least = count, part_of, scopes, work
         # The next to be shared is the unit of the largest part that meets most others.
@@ -147,7 +150,30 @@ def _split(clauses: IntArray, bits: IntArray) -> tuple[IntArray, IntArray, IntAr
 
 
 @inlined
-def _work(scopes: IntArray, sizes: IntArray, shared: int, phases: int) -> float:
+def _loads(starts: IntArray, inputs: IntArray, part_of: IntArray, bits: IntArray) -> IntArray:
+    """How many inputs the gates within each part have. Last come those on shared units alone."""
+    first = len(bits) + 2
+    loads = np.zeros(first + (1 << _MOST_SHARED), np.int64)
+    owners = np.full(first + len(starts), _NO_PART, np.int64)
+    for unit in range(len(bits)):
+        if bits[unit] or part_of[unit] >= 0:
+            owners[unit + 2] = _ANY_PART if bits[unit] else part_of[unit]
+    for gate in range(len(starts) - 1):
+        own = _ANY_PART
+        for i in range(starts[gate], starts[gate + 1]):
+            other = int(owners[inputs[i]])
+            if own == _ANY_PART:
+                own = other
+            elif other != _ANY_PART and other != own:
+                own = _NO_PART
+        owners[first + gate] = own
+        if own != _NO_PART:
+            loads[own] += starts[gate + 1] - starts[gate]
+    return loads
+
+
+@inlined
+def _work(scopes: IntArray, sizes: IntArray, loads: IntArray, shared: int, phases: int) -> float:
     seen = np.zeros(1 << shared, np.int64)
     work = 0.0
     for part in range(len(scopes)):
@@ -157,7 +183,10 @@ def _work(scopes: IntArray, sizes: IntArray, shared: int, phases: int) -> float:
         states = 2.0 ** min(sizes[part], _WIDEST) * (phases + 1.0) ** given
         if sizes[part] + given > _WIDEST or max(states, (phases + 1.0) ** shared) > MOST_ENTRIES:
             return math.inf
-        work += states * phases * (sizes[part] + 2) / (1 + given)
+        truths = 2.0 ** (sizes[part] + given) * (loads[part] + loads[_ANY_PART])
+        if truths > _MOST_TRUTHS:
+            return math.inf
+        work += truths / 8 + states * phases * (sizes[part] + 2) / (1 + given)
         work += 4 * (phases + 1.0) ** shared * (not seen[scopes[part]])
         seen[scopes[part]] = 1
     return work
