@@ -37,7 +37,7 @@ def impatient(monkeypatch):
     monkeypatch.setattr(answers, "_LARGE_NET", 8)
 
 
-@pytest.mark.parametrize("name", ["trees-60x4", "mesh-36x3"])
+@pytest.mark.parametrize("name", ["trees-60x4", "mesh-36x2", "mesh-36x3"])
 def test_too_much_work_is_refused_with_bounds_and_a_larger_budget_allows_it(name, request):
     expected = pmscore.from_dict(generate(name)).unreliability()
     request.getfixturevalue("impatient")
@@ -49,6 +49,17 @@ def test_too_much_work_is_refused_with_bounds_and_a_larger_budget_allows_it(name
         assert pmscore.from_dict(generate(name)).unreliability() == close(expected)
     finally:
         pmscore.set_memory_budget(before)
+
+
+def test_a_diagram_that_is_nearly_done_gets_more_work(request, monkeypatch):
+    expected = pmscore.from_dict(generate("trees-60x4")).unreliability()
+    request.getfixturevalue("impatient")
+    monkeypatch.setattr(race, "_OVERTIME", 10**6)
+    monkeypatch.setattr(race, "_NEARLY", 1)
+    with pytest.raises(pmscore.LimitError):
+        pmscore.from_dict(generate("trees-60x4")).unreliability()
+    monkeypatch.setattr(race, "_NEARLY", 0.01)
+    assert pmscore.from_dict(generate("trees-60x4")).unreliability() == close(expected)
 
 
 def test_one_network_has_no_limit_on_its_work_as_its_frontier_foretells_its_size(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from contextlib import ExitStack, suppress
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from pmscore.arrays import FloatArray
 from pmscore.engine.budget import GIB, OverBudget, TooCostly, memory_limit
 from pmscore.engine.chances import Chances
 from pmscore.engine.diagrams.layers import EARLIER, OUTCOMES, WORKS
+from pmscore.engine.diagrams.race import USUAL_NODES
 from pmscore.engine.pruning.enclosure import Enclosure
 from pmscore.engine.routes.across_components import AcrossComponents
 from pmscore.engine.routes.enclosing import Enclosing, has_networks, seconds_of
@@ -26,8 +28,8 @@ from pmscore.model.model import Model
 from pmscore.model.timeline import Instants
 
 EXACT = 1e-12  # a relative gap that is no more than the rounding of an exact route
-_MOST_NODES = 12e6  # of diagrams, unless a network's frontier gives warning of what will not fit
-_LARGE_NET = 64  # vertices
+_MOST_FOR_TWO = 2 * USUAL_NODES  # of the diagrams of two networks
+_LARGE_NET = 65  # units
 _SLOW, _SLOW_NETWORK = 3, 30  # seconds of an exact sweep, past which pruning is tried first
 # Pruning goes on for so many seconds of a typical machine, while its relative gap is below these.
 _MOST_EFFORT = 8.0
@@ -55,12 +57,10 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
     chances = chances_of(model, stops)
     if len(stops.phase) == 1 and (small := compiled.planner.tabulation(int(stops.phase[0]))):
         return Answers(small.outcomes(chances)[:, :, 0], False)
-    networks = has_networks(compiled.circuit)
-    foreseen = networks and not _networks_cross(compiled)
-    patient = foreseen or model.features or memory_limit() > 4 * GIB
+    networks, patience = has_networks(compiled.circuit), _patience(model, compiled)
     with _Pruned(compiled, chances, stops, success) as pruned, compiled.within_budget():
         try:
-            solver = compiled.planner.solver(last, math.inf if patient else _MOST_NODES)
+            solver = compiled.planner.solver(last, patience)
             slow = _SLOW_NETWORK if networks else _SLOW
             if any(_is_slow(route, int(stops.phase[-1]), slow) for route in solver.routes):
                 with suppress(OverBudget):
@@ -68,7 +68,7 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
                         return Answers(pruned.outcomes(), True)
             return Answers(solver.outcomes(chances)[:, :, 0], False)
         except TooCostly:
-            refusal: OverBudget = _TooManyNodes(_MOST_NODES)
+            refusal: OverBudget = _TooManyNodes(patience)
         except OverBudget as error:
             refusal = error.with_traceback(None)
         dynamics = compiled.circuit.dynamics
@@ -83,17 +83,25 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
         raise _with_bounds(model, compiled, refusal, pruned.found[stop], t)
 
 
-def _networks_cross(compiled: Compiled) -> bool:
-    """Whether phases have different large networks of the same units. Their states multiply."""
+def _patience(model: Model, compiled: Compiled) -> float:
+    """The most nodes that are tried. One network's frontier foretells its size, so it has no limit.
+
+    Where phases have different networks of the same units their states multiply, and the sweep is
+    too large well before the diagrams are.
+    """
     circuit = compiled.circuit
-    met: dict[int, list[int]] = {}
-    for root in set(compiled.roots):
-        gates = ((node, circuit.gates.get(node)) for node in sorted(circuit.conjuncts(root)))
-        nets = [n for n, gate in gates if isinstance(gate, Net) and len(gate.inputs) > _LARGE_NET]
-        units = frozenset[int]().union(*set(map(circuit.support, nets)))
-        if any(met.setdefault(unit, nets) != nets for unit in units):
-            return True
-    return False
+    if model.features or memory_limit() > 4 * GIB:
+        return math.inf
+    if not has_networks(circuit):
+        return USUAL_NODES
+    nets = {node for node, gate in circuit.gates.items() if isinstance(gate, Net)}
+    uses: Counter[int] = Counter()
+    for own in {frozenset(nets.intersection(circuit.conjuncts(root))) for root in compiled.roots}:
+        uses.update(frozenset[int]().union(*set(map(circuit.support, own))))
+    crossing = min((count for _, count in uses.most_common(_LARGE_NET)), default=0)
+    if len(uses) < _LARGE_NET or crossing < 2:
+        return math.inf
+    return USUAL_NODES if crossing > 2 else _MOST_FOR_TWO
 
 
 def _is_slow(route: Route, last: int, seconds: float) -> bool:

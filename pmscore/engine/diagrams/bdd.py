@@ -28,6 +28,7 @@ class Diagrams:
         self.levels, self.budget, self.max_nodes = levels, budget, max_nodes
         self.count = levels + 2
         self.work = 0.0  # the steps so far, counted in nodes
+        self.frontier_work = 0  # the states that networks have met, each about the work of a node
         self.nodes: IntArray = np.empty((self.count, 3), np.int32)
         self.nodes[:2] = [[levels, FALSE, FALSE], [levels, TRUE, TRUE]]
         self.nodes[2:, LEVEL] = np.arange(levels)

@@ -15,7 +15,7 @@ from pmscore.engine.diagrams.bdd import LEVEL, NODE_BYTES
 from pmscore.engine.diagrams.expansion import expanded
 from pmscore.engine.diagrams.frontier import frontier_widths
 from pmscore.engine.diagrams.ordering import candidate_orders
-from pmscore.engine.diagrams.race import race
+from pmscore.engine.diagrams.race import USUAL_NODES, race
 from pmscore.engine.kernel import use_compiled
 from pmscore.engine.structure.circuit import Net, Subsystem
 from pmscore.engine.structure.forest import Forest
@@ -29,7 +29,7 @@ _QUICK_NODES = 30_000  # so few that a better order would not repay the search
 _QUICK_STATES = 1e6
 _STATES_PER_NODE = 8
 _TRIAL_BYTES = 4 * NODE_BYTES  # for each node that a trial may make, as its table grows by copying
-_RIVALS_NODES = 8e6  # for all the other orders that are tried, where the nodes have a limit
+_RIVALS_NODES = 8e6  # for all the other orders that are tried, where a refusal must not wait
 _WORK_PER_ROW = 2  # what a long program takes, even in a perfect order
 
 SMALL_PART = 14  # units; up to here the interpreter is done before Numba could load
@@ -88,7 +88,7 @@ def _easiest_to_sweep(
     """The order that compiles first may not sweep best. Compare them where that costs far more."""
     room = min(max(4 * _QUICK_NODES, 2 * winner.diagrams.count), max_nodes)
     waiting = [order for order in orders if order is not winner.order]
-    left = _RIVALS_NODES if max_nodes < math.inf else math.inf  # a refusal must not wait on them
+    left = _RIVALS_NODES if max_nodes <= USUAL_NODES else math.inf
     budget, at_once = winner.budget, min(thread_count(), len(waiting))
     if at_once > 1 and budget.allows(space := at_once * room * _TRIAL_BYTES):
         budget.require(space)

@@ -49,6 +49,7 @@ def network_diagram(diagrams: Diagrams, net: Net, inputs: Sequence[int], order: 
     with Progress("sweeping a network", len(order)) as progress:
         for step, slot in enumerate(schedule.slots):
             total += len(states)
+            diagrams.frontier_work += len(states)
             if total > diagrams.max_nodes:
                 raise TooCostly
             if len(states) > 500:

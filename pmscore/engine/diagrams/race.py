@@ -18,25 +18,30 @@ _FIRST_SIFT = 4000
 _SWELLING = 4  # how many times its size in work a table gets, before it is sifted again
 _VISITS_PER_NODE = 10  # sifting visits so many nodes in the time that it takes to make one
 _LONGEST_SIFT = 1e8  # visits
-# In a race that has a limit, so that a refusal comes in seconds: all its work, and its sifting.
+USUAL_NODES = 12e6
+# With that limit on the nodes, so that a refusal comes in seconds: all the work, and its sifting.
 _ALL_WORK, _ALL_SIFTING = 2e7, 6e6
+_OVERTIME, _NEARLY = 4, 0.95  # times as much again, once some order has done this share
 
 
 class _Effort:
     """What one race may still spend."""
 
     def __init__(self, max_nodes: float) -> None:
-        self.max_nodes = max_nodes
-        self._work, self._sifting = _ALL_WORK, _ALL_SIFTING
-        if math.isinf(max_nodes):
-            self._work = self._sifting = math.inf
+        self.max_nodes, self._overtime = max_nodes, _OVERTIME
+        leeway = max(max_nodes / USUAL_NODES, 1)
+        self._work, self._sifting = _ALL_WORK * leeway, _ALL_SIFTING * leeway
 
     def fits(self, attempt: Attempt, pause: float) -> bool:
-        before, nodes = attempt.diagrams.work, attempt.diagrams.count
-        done = attempt.fits(self.max_nodes, min(pause, before + self._work))
-        self._work -= attempt.diagrams.work - before
-        if attempt.has_networks:  # their frontiers' states are work too
-            self._work -= 2 * (attempt.diagrams.count - nodes)
+        diagrams = attempt.diagrams
+        before = diagrams.work + diagrams.frontier_work
+        done = attempt.fits(self.max_nodes, min(pause, diagrams.work + self._work))
+        self._work -= diagrams.work + diagrams.frontier_work - before
+        if not done and self._overtime and attempt.share_done >= _NEARLY:
+            self._work += self._overtime * _ALL_WORK
+            self._sifting += self._overtime * _ALL_SIFTING
+            self._overtime = 0
+            return self.fits(attempt, pause)
         if not done and self._work <= 1:
             raise TooCostly
         return done
