@@ -21,7 +21,7 @@ from pmscore.engine.threads import share_out
 from pmscore.progress import check_time
 
 _RUN = 512
-_LARGE = 2**18  # pairs, whose mass takes long enough to hand to another thread
+_LARGE = 2**16  # pairs, whose mass takes long enough to hand to another thread
 Product = Callable[[Table, FloatArray, FloatArray], FloatArray]
 
 
@@ -109,13 +109,19 @@ def _descend(
     lanes = left.shape[1]
     below = np.zeros((size + 1, lanes))
     column, ends = below.reshape(-1), np.zeros((2, lanes))
+    single = lanes == 1 and len(right) == 2  # one element at one time, as nearly all are
     for first in range(0, len(left), _RUN):
-        for a in range(first, min(first + _RUN, len(left))):
+        end = min(first + _RUN, len(left))
+        if single:
+            fails, works = right[0, 0], right[1, 0]
+            for a in range(first, end):
+                at = np.uint32(a)  # unsigned, to spare Numba a test
+                mass = left[at, 0]
+                column[np.uint32(children[at, 0])] += mass * fails
+                column[np.uint32(children[at, 1])] += mass * works
+        for a in range(first, first if single else end):
             for b in range(len(right)):
-                child = np.uint32(children[a, b])  # unsigned, to spare Numba a test
-                if lanes == 1:
-                    column[child] += left[np.uint32(a), 0] * right[b, 0]
-                    continue
+                child = np.uint32(children[a, b])
                 for lane in range(lanes):
                     below[child, lane] += left[a, lane] * right[b, lane]
         # Millions of tiny terms go to the two ends, and would be rounded away one by one.

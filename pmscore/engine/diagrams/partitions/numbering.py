@@ -58,11 +58,16 @@ class Numbering:
         share_out(deal, range(len(cuts)))
         found = share_out(number, range(shards))
         offsets = np.cumsum([0, *map(len, found)], dtype=np.int64)
-        share_out(
-            lambda i: _collect(numbers, starts[i], offsets, children[cuts[i]].ravel()),
-            range(len(cuts)),
-        )
-        return children, np.concatenate(found)
+        states = np.empty(offsets[-1], np.int64)
+
+        def collect(i: int) -> None:
+            _collect(numbers, starts[i], offsets, children[cuts[i]].ravel())
+            first, end = (shards * j // len(cuts) for j in (i, i + 1))
+            for shard in range(first, end):
+                states[offsets[shard] : offsets[shard + 1]] = found[shard]
+
+        share_out(collect, range(len(cuts)))
+        return children, states
 
 
 @kernel

@@ -18,7 +18,7 @@ from pmscore.engine.kernel import inlined, kernel
 from pmscore.engine.threads import share_out, slices
 from pmscore.progress import check_time
 
-_PIECE = 2**16  # states for one thread at a time
+_PIECE = 2**14  # states for one thread at a time
 _BATCH = 512  # states whose words are made before any is looked up, so that the lookups overlap
 _NONE = np.empty((0, 2), np.int32)
 
