@@ -6,6 +6,7 @@ import os
 from tests.enumeration import Enumeration
 from tests.random_missions import small_mission
 
+ROUNDING = 1e-10  # the oracle's, in its integrals
 SEEDS = range(int(os.environ.get("PMSCORE_SEEDS", "60")))
 
 

@@ -7,12 +7,11 @@ from benchmarks.generators import generate
 from pmscore.analysis import answers
 from pmscore.engine.diagrams import compiler, race
 from pmscore.engine.routes.planner import Planner
-from tests.routes import ROUTES
-from tests.seeded import SEEDS, case
+from tests.routes import across_components
+from tests.seeded import ROUNDING, SEEDS, case
 from tests.support import close
 
 pytestmark = pytest.mark.filterwarnings("ignore::pmscore.PmscoreWarning")
-ROUNDING = 1e-10  # the oracle's, in its integrals
 
 
 @pytest.mark.parametrize("seed", SEEDS[::3])
@@ -67,5 +66,5 @@ def test_one_network_has_no_limit_on_its_work_as_its_frontier_foretells_its_size
 ):
     expected = pmscore.from_dict(generate("mesh-36x1")).unreliability()
     request.getfixturevalue("impatient")
-    monkeypatch.setattr(Planner, "choose", ROUTES["across components"])
+    monkeypatch.setattr(Planner, "choose", across_components)
     assert pmscore.from_dict(generate("mesh-36x1")).unreliability() == close(expected)

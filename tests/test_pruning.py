@@ -18,11 +18,10 @@ from pmscore.engine.pruning.runner import Runner, Task
 from pmscore.engine.pruning.tightening import Tightening
 from pmscore.engine.structure.splitting import split
 from tests.enumeration import Enumeration
-from tests.seeded import SEEDS, case
+from tests.seeded import ROUNDING, SEEDS, case
 from tests.support import close
 
 pytestmark = pytest.mark.filterwarnings("ignore::pmscore.PmscoreWarning")
-ROUNDING = 1e-10  # the oracle's, in its integrals
 
 
 def subsystems(content):

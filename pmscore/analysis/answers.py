@@ -57,7 +57,8 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
     chances = chances_of(model, stops)
     if len(stops.phase) == 1 and (small := compiled.planner.tabulation(int(stops.phase[0]))):
         return Answers(small.outcomes(chances)[:, :, 0], False)
-    networks, patience = has_networks(compiled.circuit), _patience(model, compiled)
+    networks = has_networks(compiled.circuit)
+    patience = _patience(model, compiled, networks)
     with _Pruned(compiled, chances, stops, success) as pruned, compiled.within_budget():
         try:
             solver = compiled.planner.solver(last, patience)
@@ -83,7 +84,7 @@ def answers(model: Model, compiled: Compiled, stops: Instants, last: int, succes
         raise _with_bounds(model, compiled, refusal, pruned.found[stop], t)
 
 
-def _patience(model: Model, compiled: Compiled) -> float:
+def _patience(model: Model, compiled: Compiled, networks: bool) -> float:
     """The most nodes that are tried. One network's frontier foretells its size, so it has no limit.
 
     Where phases have different networks of the same units their states multiply, and the sweep is
@@ -92,16 +93,18 @@ def _patience(model: Model, compiled: Compiled) -> float:
     circuit = compiled.circuit
     if model.features or memory_limit() > 4 * GIB:
         return math.inf
-    if not has_networks(circuit):
+    if not networks:
         return USUAL_NODES
-    nets = {node for node, gate in circuit.gates.items() if isinstance(gate, Net)}
+    by_phase = {
+        frozenset(n for n in circuit.conjuncts(root) if isinstance(circuit.gates.get(n), Net))
+        for root in set(compiled.roots)
+    }
     uses: Counter[int] = Counter()
-    for own in {frozenset(nets.intersection(circuit.conjuncts(root))) for root in compiled.roots}:
-        uses.update(frozenset[int]().union(*set(map(circuit.support, own))))
-    crossing = min((count for _, count in uses.most_common(_LARGE_NET)), default=0)
-    if len(uses) < _LARGE_NET or crossing < 2:
-        return math.inf
-    return USUAL_NODES if crossing > 2 else _MOST_FOR_TWO
+    for nets in by_phase:
+        uses.update(frozenset[int]().union(*set(map(circuit.support, nets))))
+    if sum(count > 2 for count in uses.values()) >= _LARGE_NET:
+        return USUAL_NODES
+    return _MOST_FOR_TWO if sum(count > 1 for count in uses.values()) >= _LARGE_NET else math.inf
 
 
 def _is_slow(route: Route, last: int, seconds: float) -> bool:

@@ -37,18 +37,16 @@ def chances_of(
     kinds = kinds_of(model)
     layout = laid_out(len(kind.type.modes) or 1 for kind in kinds)
     values = np.empty((layout[-1].end if layout else 0, len(phase), cases))
-    alike: dict[Hashable, list[int]] = {}
+    alike: dict[Hashable, dict[int, list[int]]] = {}
     for index, kind in enumerate(kinds):
-        alike.setdefault(ageing_key(kind), []).append(index)
+        alike.setdefault(ageing_key(kind), {}).setdefault(id(kind.type), []).append(index)
     with np.errstate(all="ignore"):
-        for indices in alike.values():
-            ageing = Ageing(model, kinds[indices[0]], length[:n])
-            rows: dict[int, list[slice]] = {}
-            for index in indices:
-                rows.setdefault(id(kinds[index].type), []).append(layout[index].rows)
-            for own, steps in ageing.alike([kinds[i].type for i in indices], phase, length):
-                for place in rows[own]:
-                    values[place] = steps
+        for by_type in alike.values():
+            twins = [*by_type.values()]
+            ageing = Ageing(model, kinds[twins[0][0]], length[:n])
+            for place, steps in ageing.alike([kinds[own[0]].type for own in twins], phase, length):
+                for index in twins[place]:
+                    values[layout[index].rows] = steps
     of_unit = [index for index, kind in enumerate(kinds) for _ in kind.components]
     kinetics = None
     if model.features:

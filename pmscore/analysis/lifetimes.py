@@ -10,6 +10,7 @@ import numpy as np
 from pmscore.analysis.competing import first_to_occur
 from pmscore.analysis.kinds import Kind
 from pmscore.arrays import FloatArray, IntArray
+from pmscore.engine.threads import slices
 from pmscore.errors import ModelError, located
 from pmscore.model.components import ComponentType
 from pmscore.model.laws import AnyLaw, Law, is_fixed
@@ -54,30 +55,28 @@ class Ageing:
     def alike(
         self, types: Sequence[ComponentType], phase: IntArray, length: FloatArray
     ) -> Iterator[tuple[int, FloatArray]]:
-        """The `id` of each type, and what `fill` gives from the phases' starts.
+        """Each type's place in the list, and what `fill` gives from the phases' starts.
 
-        They are of kinds that have this one's `ageing_key`.
+        They are distinct, and of kinds that have this one's `ageing_key`.
         """
         age = self.age(phase)
         if not _is_plain(own := self.kind.type):
             out = np.empty(((len(own.modes) or 1) + 1, *length.shape))
             self.fill(out, phase, age, length)
-            yield id(own), out
+            yield 0, out
             return
         families: dict[Hashable, dict[int, Law]] = {}
-        for kind in types:
+        for place, kind in enumerate(types):
             law = kind.lifetime
             assert isinstance(law, Law)
-            families.setdefault((law.dist, *law.parameters), {})[id(kind)] = law
+            families.setdefault((law.dist, *law.parameters), {})[place] = law
         span = self._exposed(phase, self.speed[phase] * length)
-        most = _AT_ONCE // (length.size or 1) + 1
         for family in families.values():
-            ids, laws = [*family], [*family.values()]
-            for first in range(0, len(laws), most):
-                some = laws[first : first + most]
-                out = np.empty((2, len(some), *length.shape))
-                _apply(out, _stacked(some), age, span, self.used[phase], self.kind.share)
-                yield from zip(ids[first : first + most], out.swapaxes(0, 1), strict=True)
+            places, laws = [*family], [*family.values()]
+            for some in slices(len(laws), _AT_ONCE // (length.size or 1) + 1):
+                out = np.empty((2, len(laws[some]), *length.shape))
+                _apply(out, _stacked(laws[some]), age, span, self.used[phase], self.kind.share)
+                yield from zip(places[some], out.swapaxes(0, 1), strict=True)
 
     def _exposed(self, phase: IntArray, span: FloatArray) -> FloatArray:
         return span * self.used[phase] if self.kind.type.idle == "shielded" else span

@@ -119,11 +119,12 @@ def _descend(
                 mass = left[at, 0]
                 column[np.uint32(children[at, 0])] += mass * fails
                 column[np.uint32(children[at, 1])] += mass * works
-        for a in range(first, first if single else end):
-            for b in range(len(right)):
-                child = np.uint32(children[a, b])
-                for lane in range(lanes):
-                    below[child, lane] += left[a, lane] * right[b, lane]
+        else:
+            for a in range(first, end):
+                for b in range(len(right)):
+                    child = np.uint32(children[a, b])
+                    for lane in range(lanes):
+                        below[child, lane] += left[a, lane] * right[b, lane]
         # Millions of tiny terms go to the two ends, and would be rounded away one by one.
         for lane in range(lanes):
             ends[0, lane] += below[apart, lane]
